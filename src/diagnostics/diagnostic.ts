@@ -1,0 +1,51 @@
+import { catalogue, type Code } from "./catalogue.js";
+import type { Severity } from "./entry.js";
+import type { Span } from "./source.js";
+
+export interface Fix {
+  readonly title: string;
+  readonly span: Span;
+  readonly replacement: string;
+}
+
+export interface Details {
+  /** How to mend it. */
+  readonly hint?: string;
+  readonly fix?: Fix;
+  readonly related?: readonly { readonly span: Span; readonly message: string }[];
+}
+
+export interface Diagnostic extends Details {
+  readonly code: Code;
+  readonly severity: Severity;
+  readonly message: string;
+  /** Absent only where no file is at fault, as with a bad flag. */
+  readonly span?: Span;
+}
+
+export function diagnostic(code: Code, span: Span | undefined, message: string, details: Details = {}): Diagnostic {
+  return { code, severity: catalogue[code].severity, message, span, ...details };
+}
+
+/** Collects findings, so that one run reports every one. */
+export class Diagnostics {
+  readonly all: Diagnostic[] = [];
+
+  report(code: Code, span: Span | undefined, message: string, details?: Details): void {
+    this.all.push(diagnostic(code, span, message, details));
+  }
+
+  get failed(): boolean {
+    return this.all.some((found) => found.severity === "error");
+  }
+}
+
+/** Thrown where work cannot go on. The command line prints it like any other diagnostic. */
+export class Refusal extends Error {
+  readonly diagnostic: Diagnostic;
+
+  constructor(code: Code, span: Span | undefined, message: string, details?: Details) {
+    super(message);
+    this.diagnostic = diagnostic(code, span, message, details);
+  }
+}

@@ -1,0 +1,16 @@
+/** The compiler's only way to files. Paths use `/`. A method that cannot do its job throws a `FileError`. */
+export interface Files {
+  /** What is at the path, if anything. Never throws. */
+  kind(path: string): "file" | "folder" | undefined;
+  /** Text where the holder has decoded it already, as an editor has. */
+  read(path: string): Uint8Array | string;
+  /** The bytes in pieces, for files too large to hold. */
+  chunks(path: string): Iterable<Uint8Array>;
+  /** The names in a folder, in any order. */
+  list(folder: string): string[];
+  /** Equal for every path that leads to one file, through links too. */
+  identity(path: string): string;
+}
+
+/** The message is a plain reason with no path in it, such as "it does not exist". */
+export class FileError extends Error {}

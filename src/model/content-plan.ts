@@ -1,0 +1,16 @@
+import type { Span } from "../diagnostics/source.js";
+import type { Cache, Content, ContentItem } from "./policy.js";
+
+/** A catalogue with its recorded moves applied. */
+export interface ContentPlan {
+  readonly content: Content;
+  /** Each item's present ID, which proxies are given, and the cache that holds it now. */
+  readonly items: readonly { readonly item: ContentItem; readonly id: bigint; readonly cache: Cache }[];
+  /** Old IDs that proxies may still hold, and where they lead until `seconds` have passed on the switch. */
+  readonly overrides: readonly {
+    readonly id: bigint;
+    readonly cache: Cache;
+    readonly seconds: number;
+    readonly span: Span;
+  }[];
+}

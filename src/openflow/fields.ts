@@ -1,0 +1,42 @@
+/** Every field that our flows read or write, under its OVS name, with its width in bits. No two of them overlap. */
+export const FIELD_BITS = {
+  in_port: 16,
+  metadata: 64,
+  eth_src: 48,
+  eth_dst: 48,
+  eth_type: 16,
+  vlan_tci: 16,
+  ip_proto: 8,
+  ip_src: 32,
+  ip_dst: 32,
+  ipv6_src: 128,
+  ipv6_dst: 128,
+  tcp_src: 16,
+  tcp_dst: 16,
+  udp_src: 16,
+  udp_dst: 16,
+  tcp_flags: 16,
+  ct_state: 32,
+  ct_label: 128,
+  xxreg0: 128,
+  xxreg1: 128,
+  xxreg2: 128,
+  xreg6: 64,
+  xreg7: 64,
+} as const;
+
+export type Field = keyof typeof FIELD_BITS;
+
+/** Some neighbouring bits of a field; `offset` counts from the least significant. */
+export interface Slice {
+  readonly field: Field;
+  readonly offset: number;
+  readonly width: number;
+}
+
+export function slice(field: Field, offset = 0, width: number = FIELD_BITS[field] - offset): Slice {
+  return { field, offset, width };
+}
+
+export const ETH_TYPE = { 4: 0x0800, 6: 0x86dd } as const;
+export const IP_PROTOCOL = { tcp: 6, udp: 17 } as const;

@@ -1,0 +1,19 @@
+// How our flows and groups are told from other software's. Switches store this, so it never changes meaning.
+//
+//   cookie:    16 bits `network.cookie` | 1 bit "learned" | 47 bits that name the cause
+//   group id:  16 bits `network.cookie` | 16 bits that name the buckets
+
+export const OWNER_MASK = 0xffffn << 48n;
+export const LEARNED_BIT = 1n << 47n;
+
+export function ownerBits(owner: number): bigint {
+  return BigInt(owner) << 48n;
+}
+
+export function ownsCookie(owner: number, cookie: bigint): boolean {
+  return (cookie & OWNER_MASK) === ownerBits(owner);
+}
+
+export function ownsGroup(owner: number, id: number): boolean {
+  return id >>> 16 === owner;
+}

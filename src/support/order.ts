@@ -1,0 +1,15 @@
+/** Orders text by code point, the same in every locale. */
+export function byCodePoint(a: string, b: string): number {
+  if (a === b) return 0;
+  let index = 0;
+  while (a.charCodeAt(index) === b.charCodeAt(index)) index++;
+  return (a.codePointAt(index) ?? -1) - (b.codePointAt(index) ?? -1);
+}
+
+export function byName(a: { readonly name: string }, b: { readonly name: string }): number {
+  return byCodePoint(a.name, b.name);
+}
+
+export function ascending<T extends number | bigint>(a: T, b: T): number {
+  return a < b ? -1 : a > b ? 1 : 0;
+}

@@ -1,0 +1,11 @@
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  test: {
+    include: ["test/**/*.test.ts"],
+    globalSetup: ["test/support/bundle-first.ts"],
+    // Generous, so that a slow machine is not a failure: speed is measured in bench/.
+    testTimeout: 180_000,
+    hookTimeout: 180_000,
+  },
+});
