@@ -1,0 +1,75 @@
+// Collects nodes and links for the readers, and holds the checks that all formats share.
+import { Refusal } from "../../diagnostics/diagnostic.js";
+import type { SourceFile, Span } from "../../diagnostics/source.js";
+import { withDelays } from "./delays.js";
+import { counted, listed } from "./prose.js";
+import type { Topology, TopologyFormat, TopologyLink, TopologyNode } from "./topology.js";
+import { endOf, malformed, quoted, type Word } from "./words.js";
+
+export const MOST_NODES = 100_000;
+export const MOST_LINKS = 1_000_000;
+
+export type NodeDraft = { -readonly [Key in keyof TopologyNode]: TopologyNode[Key] };
+export type LinkFacts = Omit<TopologyLink, "ends" | "span">;
+
+export function tooLarge(span: Span, limit: string): Refusal {
+  return new Refusal("topology-too-large", span, `the file is past the limit of ${limit}`);
+}
+
+export class TopologyBuilder {
+  readonly nodes: NodeDraft[] = [];
+  readonly links: TopologyLink[] = [];
+  readonly notes: string[] = [];
+  private readonly indexes = new Map<string, number>();
+  private readonly loops: string[] = [];
+
+  constructor(
+    private readonly file: SourceFile,
+    private readonly format: TopologyFormat,
+  ) {}
+
+  has(id: string): boolean {
+    return this.indexes.has(id);
+  }
+
+  declare(id: Word, facts: Omit<TopologyNode, "id" | "span"> = {}): number {
+    const earlier = this.indexes.get(id.text);
+    if (earlier !== undefined) {
+      throw new Refusal("malformed-topology", id, `node ${quoted(id.text)} is declared twice`, {
+        related: [{ span: this.nodes[earlier].span, message: "first declared here" }],
+      });
+    }
+    if (this.nodes.length === MOST_NODES) throw tooLarge(id, `${MOST_NODES} nodes`);
+    this.indexes.set(id.text, this.nodes.length);
+    return this.nodes.push({ id: id.text, span: id, ...facts }) - 1;
+  }
+
+  /** For formats in which naming a node declares it. */
+  mention(id: Word): number {
+    return this.indexes.get(id.text) ?? this.declare(id);
+  }
+
+  find(id: Word): number {
+    const index = this.indexes.get(id.text);
+    if (index === undefined) throw malformed(id, `no node has the id ${quoted(id.text)}`);
+    return index;
+  }
+
+  link(span: Span, from: number, to: number, facts: LinkFacts = {}): void {
+    if (this.links.length === MOST_LINKS) throw tooLarge(span, `${MOST_LINKS} links`);
+    if (from === to) this.loops.push(this.nodes[from].label ?? this.nodes[from].id);
+    else this.links.push({ span, ends: [from, to], ...facts });
+  }
+
+  finish(facts: Partial<Pick<Topology, "name" | "metric" | "medians" | "capacitated">> = {}): Topology {
+    const { format, nodes, notes, loops } = this;
+    if (nodes.length === 0) throw malformed(endOf(this.file), "the file declares no node");
+    if (loops.length > 0) {
+      notes.push(`Dropped ${counted(loops.length, "link")} from a node to itself, at ${listed(loops)}.`);
+    }
+    const links = withDelays(nodes, this.links, notes);
+    const costs = links.some((link) => link.cost !== undefined);
+    const metric = costs ? "cost" : links[0]?.delayMs !== undefined ? "delay" : "hops";
+    return { format, nodes, links, notes, metric, ...facts };
+  }
+}

@@ -1,0 +1,73 @@
+// A network as another tool's file describes it. Invariant: it has a node, node ids are unique, links join two
+// different nodes, and every number is finite and not negative (positions apart). Nodes and links keep the file's order.
+import type { Span } from "../../diagnostics/source.js";
+
+export type TopologyFormat =
+  | "graphml"
+  | "gml"
+  | "sndlib"
+  | "rocketfuel"
+  | "pmed"
+  | "pmedcap"
+  | "faucet"
+  | "containerlab"
+  | "ryu"
+  | "links"
+  | "access-points";
+
+export interface Point {
+  readonly x: number;
+  readonly y: number;
+}
+
+export interface TopologyNode {
+  /** As the file has it. */
+  readonly id: string;
+  /** For people; two nodes may share one. */
+  readonly label?: string;
+  readonly span: Span;
+  /** Longitude is `x` and latitude is `y`, in degrees. */
+  readonly location?: Point;
+  /** Absent on every node where the file gives no demands. */
+  readonly demand?: number;
+  readonly dpid?: bigint;
+  /** The OVS bridge, where the file names one. */
+  readonly bridge?: string;
+  /** Ports that the file uses for something other than a link. */
+  readonly hostPorts?: readonly number[];
+  /** The file makes this node the top of the network. */
+  readonly root?: boolean;
+  /** An access point, too small to hold a cache. */
+  readonly accessPoint?: boolean;
+}
+
+export interface TopologyLink {
+  readonly span: Span;
+  /** Positions in `Topology.nodes`. */
+  readonly ends: readonly [number, number];
+  readonly ports?: readonly [number | undefined, number | undefined];
+  /** On every link or on none: from the file, else from locations, else assumed. */
+  readonly delayMs?: number;
+  /** Absent means 1. */
+  readonly cost?: number;
+  readonly bitsPerSecond?: number;
+}
+
+export interface Topology {
+  readonly format: TopologyFormat;
+  readonly name?: string;
+  readonly nodes: readonly TopologyNode[];
+  /** Undirected. Parallel links are kept. The nodes may fall into several parts. */
+  readonly links: readonly TopologyLink[];
+  /** The metric that the file's own numbers suit. */
+  readonly metric: "hops" | "delay" | "cost" | "depth";
+  /** The p of an OR-Library instance. */
+  readonly medians?: number;
+  /**
+   * A capacitated OR-Library instance. It has no `links`: a client pays `distance` to its one cache, directly and not
+   * weighted by demand. Demand only uses up `capacity`.
+   */
+  readonly capacitated?: { readonly capacity: number; distance(from: number, to: number): number };
+  /** What the reader assumed or dropped, as sentences. They may quote the file. */
+  readonly notes: readonly string[];
+}

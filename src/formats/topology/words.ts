@@ -1,0 +1,74 @@
+// Splits the plain-text formats into words that remember their place.
+import { Refusal } from "../../diagnostics/diagnostic.js";
+import type { SourceFile, Span } from "../../diagnostics/source.js";
+
+export interface Word extends Span {
+  readonly text: string;
+}
+
+const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
+
+export function malformed(span: Span, message: string, hint?: string): Refusal {
+  return new Refusal("malformed-topology", span, message, { hint });
+}
+
+/** The last character that shows, which is where a file that was cut short is at fault. */
+export function endOf(file: SourceFile): Span {
+  const end = file.text.trimEnd().length;
+  return { file, start: Math.max(0, end - 1), end };
+}
+
+export function truncated(file: SourceFile, where: string): Refusal {
+  return malformed(endOf(file), `the file ends ${where}`, "It looks cut short: copy or export it again.");
+}
+
+/** Text from a file, short enough for a message. */
+export function quoted(text: string): string {
+  return JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
+}
+
+/** The words of each line that has any. A word that starts with `#` opens a comment. */
+export function* linesOfWords(file: SourceFile, word: RegExp = /\S+/): Generator<Word[]> {
+  let words: Word[] = [];
+  for (const { 0: text, index } of file.text.matchAll(new RegExp(`[\\r\\n]|#.*|${word.source}`, "g"))) {
+    if (text === "\n" || text === "\r") {
+      if (words.length > 0) yield words;
+      words = [];
+    } else if (text[0] !== "#") words.push({ file, start: index, end: index + text.length, text });
+  }
+  if (words.length > 0) yield words;
+}
+
+export function spanOf(words: readonly Word[]): Span {
+  return { file: words[0].file, start: words[0].start, end: words[words.length - 1].end };
+}
+
+/** `shape` names the words of the line, as in "from to cost". */
+export function expectWords(words: readonly Word[], shape: string): void {
+  const expected = shape.split(" ").length;
+  if (words.length === expected) return;
+  throw malformed(spanOf(words), `expected ${expected} values (${shape}), but the line has ${words.length}`);
+}
+
+export function isNumber(text: string): boolean {
+  return NUMBER.test(text) && Math.abs(Number(text)) < 1e18;
+}
+
+export function numberOf(word: Word, what: string): number {
+  const text = word.text.trim();
+  if (isNumber(text)) return Number(text);
+  const hint = /^-?\d+,\d+$/.test(text) ? "Write a decimal point, and no thousands separator." : undefined;
+  throw malformed(word, `${what} must be a number, not ${quoted(text)}`, hint);
+}
+
+export function amountOf(word: Word, what: string): number {
+  const value = numberOf(word, what);
+  if (value < 0) throw malformed(word, `${what} must not be negative`);
+  return value;
+}
+
+export function wholeOf(word: Word, what: string, least: number, most: number): number {
+  const value = numberOf(word, what);
+  if (Number.isInteger(value) && value >= least && value <= most) return value;
+  throw malformed(word, `${what} must be a whole number from ${least} to ${most}, not ${word.text}`);
+}
