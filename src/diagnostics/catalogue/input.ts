@@ -1,3 +1,39 @@
 import type { CatalogueSection } from "../entry.js";
 
-export const inputCodes = {} as const satisfies CatalogueSection;
+export const inputCodes = {
+  "unreadable-file": {
+    severity: "error",
+    summary: "A file is missing, cannot be read or is not text.",
+    explanation:
+      "A path in a policy is relative to the file that names it. Text may be UTF-8, UTF-16 or Windows-1252, and may be packed with gzip. Save a workbook as CSV first.",
+  },
+  "file-too-large": {
+    severity: "error",
+    summary: "A file or one of its lines is past the size limit.",
+    explanation:
+      "Policies, user lists, address lists, catalogues and topologies are read whole, up to 64 MiB each after unpacking. Logs and traces may have any size, with lines of up to 1 MiB. Check that the path names the file that you meant.",
+  },
+  "table-header": {
+    severity: "error",
+    summary: "A table lacks a column that is needed, or has it twice.",
+    explanation:
+      "One of the first 50 lines must name the columns. Their order and letter case are free, and columns that ofcc does not know are ignored.",
+  },
+  "table-row": {
+    severity: "error",
+    summary: "A row has more cells than the header.",
+    explanation:
+      "A cell probably holds the delimiter, as a list or a decimal comma does, which shifts every cell after it. Put double quotes around that cell.",
+  },
+  "table-quote": {
+    severity: "error",
+    summary: "A quoted cell is never closed.",
+    explanation: 'A cell that starts with `"` must end with one. Write a quote inside it as `""`.',
+  },
+  "ambiguous-number": {
+    severity: "error",
+    summary: "A number in a table can be read in two ways.",
+    explanation:
+      "`1,234` is over a thousand in some countries and a little over one in others. Write it without a thousands separator, and with a point for decimals.",
+  },
+} as const satisfies CatalogueSection;

@@ -1,0 +1,47 @@
+import { Buffer, isUtf8 } from "node:buffer";
+import { FileError } from "./files.js";
+
+/** Enough bytes to tell a file's encoding by. */
+export const SAMPLE_BYTES = 512;
+
+// Node's TextDecoder reads this code page as Latin-1. These are the 32 places where the two differ.
+const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
+
+/** Which UTF-16 the bytes are, by their mark or by the zero that goes with each ASCII character. */
+export function wideEncoding(start: Uint8Array): "utf-16le" | "utf-16be" | undefined {
+  const mark = Buffer.from(start.subarray(0, 4)).toString("hex");
+  if (mark === "fffe0000" || mark === "0000feff") throw new FileError("it is UTF-32; save it as UTF-8");
+  if (mark === "504b0304" || mark === "d0cf11e0") {
+    throw new FileError("it is a workbook, a document or an archive; save it as CSV or plain text");
+  }
+  if (mark.startsWith("fffe")) return "utf-16le";
+  if (mark.startsWith("feff")) return "utf-16be";
+  const sample = start.subarray(0, SAMPLE_BYTES);
+  const zeros = [0, 0];
+  sample.forEach((byte, index) => (zeros[index & 1] += byte === 0 ? 1 : 0));
+  if (zeros[1] > sample.length / 8 && zeros[1] > 4 * zeros[0]) return "utf-16le";
+  if (zeros[0] > sample.length / 8 && zeros[0] > 4 * zeros[1]) return "utf-16be";
+  return undefined;
+}
+
+/** UTF-8, or else Windows-1252. Each line is judged alone, since logs mix both and a stream cannot look ahead. */
+export function decodeNarrow(bytes: Uint8Array): string {
+  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  if (isUtf8(buffer)) return buffer.toString();
+  return buffer.toString("latin1").replace(/[^\r\n]+/g, (line) => {
+    if (!/[\x80-\xff]/.test(line)) return line;
+    const again = Buffer.from(line, "latin1");
+    if (isUtf8(again)) return again.toString();
+    return line.replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252[character.charCodeAt(0) - 0x80]);
+  });
+}
+
+/** Drops byte-order marks, ends lines with `\n` and makes non-breaking spaces plain. No line or column moves. */
+export function tidy(text: string): string {
+  if (text.includes("\0")) throw new FileError("it holds zero bytes, so it is not text");
+  // DOS tools end a file with Ctrl-Z.
+  return (text.endsWith("\x1a") ? text.slice(0, -1) : text)
+    .replace(/\r\n?/g, "\n")
+    .replace(/^\ufeff+/gm, "")
+    .replace(/[\u00a0\u2007\u202f]/g, " ");
+}

@@ -1,0 +1,74 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { Refusal } from "../../src/diagnostics/diagnostic.js";
+import { locate } from "../../src/diagnostics/source.js";
+import { memoryFiles } from "../../src/formats/memory-files.js";
+import { hasHeader, readTable, streamTable } from "../../src/formats/table.js";
+import { decodeText } from "../../src/formats/text.js";
+
+const columns = { name: { required: true, aliases: ["user name"] }, size: {} };
+const read = (text: string) => readTable(decodeText(text, "t.csv"), columns);
+const stream = (text: string) => [...streamTable(memoryFiles({ t: text }), "t", "t", columns)];
+
+test.each([
+  "name,size\nann,1.5\nbob,2\n",
+  "Size;User Name\r\n1,5;ann\r\n;\r\n2;bob",
+  "sep=|\nname|size\nann|1.5\nbob|2",
+  'Our users, by name\n\n"NAME"\t"size"\tnote\nann\t"1,5"\t5" disk\n\nbob\t2',
+  '#name, size\n# a comment\nann , "1.5"\nbob,2,,\n',
+  "name,size\nann,1.5\nname,size\nbob,2\n",
+])("%j gives the clean rows", (text) => {
+  for (const rows of [read(text), stream(text)]) {
+    expect(rows.map((row) => `${row.text("name")} ${row.number("size")}`)).toEqual(["ann 1.5", "bob 2"]);
+  }
+});
+
+test("cells know their place, after quoted line ends and across blocks", () => {
+  const text = `name,size\n${'"é\n""x""",7\n\n'.repeat(9000)}7, 7\n`;
+  for (const rows of [read(text), stream(text)]) {
+    expect(rows).toHaveLength(9001);
+    expect(rows[8999].text("name")).toBe('é\n"x"');
+    const span = rows[9000].span("size");
+    expect(locate(span.file, span.start)).toEqual({ line: 27002, column: 4 });
+  }
+});
+
+test("numbers are read as spreadsheets spell them, and never guessed", () => {
+  const number = (text: string) => read(`name,size\na,"${text}"`)[0].number("size");
+  expect(["1,234.5", "1.234,5", "1 234,5", "1.2345E+3"].map(number)).toEqual(Array(4).fill(1234.5));
+  expect(["", "0x10", "1,2,3", "1e999"].map(number)).toEqual(Array(4).fill(undefined));
+  expect(() => number("1,234")).toThrow("thousands or decimals");
+});
+
+test("a table of the wrong shape is refused", () => {
+  expect(() => read("who,size\na,1")).toThrow('no header with a column "name"');
+  expect(() => read("name,Name\na,b")).toThrow("two columns");
+  expect(() => read("name,size\na,1,5")).toThrow("3 cells");
+  expect(() => stream('name,size\n"a,1\nb,2')).toThrow("never closed");
+  expect([hasHeader("name\n", columns), hasHeader("size\n", columns)]).toEqual([true, false]);
+});
+
+test("a table may have no header where its reader gives the order", () => {
+  const [row] = readTable(decodeText("3;ann\n", "t"), columns, { headless: ["size", "name"] });
+  expect([row.text("name"), row.number("size")]).toEqual(["ann", 3]);
+});
+
+test("any text gives rows whose cells lie inside it, or a refusal", () => {
+  const pieces = fc.array(fc.constantFrom(...'name size , ; \t " "" \n \n é 1 # sep='.split(" "), " "), {
+    maxLength: 40,
+    size: "max",
+  });
+  fc.assert(
+    fc.property(pieces, (parts) => {
+      try {
+        for (const row of read(`name,size\n${parts.join("")}`)) {
+          const { file, start, end } = row.span("size");
+          expect(0 <= start && start <= end && end <= file.text.length).toBe(true);
+        }
+      } catch (error) {
+        if (!(error instanceof Refusal)) throw error;
+      }
+    }),
+    { seed: 2, numRuns: 500 },
+  );
+});
