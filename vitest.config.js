@@ -1,6 +1,8 @@
 import { defineConfig } from "vitest/config";
+import { viteValidators } from "./scripts/validators.js";
 
 export default defineConfig({
+  plugins: [viteValidators],
   test: {
     include: ["test/**/*.test.ts"],
     globalSetup: ["test/support/bundle-first.ts"],

@@ -2,8 +2,10 @@
 import { build } from "esbuild";
 import { chmodSync, existsSync, readdirSync, rmSync } from "node:fs";
 import { basename } from "node:path";
+import { fileURLToPath } from "node:url";
+import { esbuildValidators } from "./validators.js";
 
-process.chdir(new URL("..", import.meta.url).pathname);
+process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
 const entries = { ofcc: "src/cli/main.ts", index: "src/index.ts", prettier: "src/editor/prettier.ts" };
 for (const file of readdirSync("src", { recursive: true })) {
@@ -26,6 +28,7 @@ await build({
   banner: {
     js: 'import { createRequire as __createRequire } from "node:module"; const require = __createRequire(import.meta.url);',
   },
+  plugins: [esbuildValidators],
   logLevel: "warning",
 });
 chmodSync("dist/ofcc.js", 0o755);

@@ -1,0 +1,22 @@
+import { Diagnostics, Refusal } from "../diagnostics/diagnostic.js";
+import type { Files } from "../formats/files.js";
+import { diskFiles } from "../host/disk-files.js";
+import { AlreadyReported, printDiagnostics } from "./report.js";
+
+/** Runs work on the real disk and prints what it reports. After an error the command ends there, with status 1. */
+export async function reporting<T>(
+  work: (files: Files, diagnostics: Diagnostics) => T | undefined | Promise<T | undefined>,
+): Promise<T> {
+  const diagnostics = new Diagnostics();
+  let result: T | undefined;
+  try {
+    result = await work(diskFiles, diagnostics);
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    diagnostics.all.push(error.diagnostic);
+  } finally {
+    await printDiagnostics(diagnostics.all);
+  }
+  if (diagnostics.failed) throw new AlreadyReported();
+  return result as T;
+}

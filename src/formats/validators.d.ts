@@ -1,0 +1,5 @@
+// See scripts/validators.js.
+declare module "*.schema.json?validator" {
+  const validate: import("ajv").ValidateFunction;
+  export default validate;
+}
