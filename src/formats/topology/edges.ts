@@ -1,0 +1,34 @@
+// Turns a file's edges into links. A link carries traffic both ways, so a directed edge and its reverse are one link.
+import type { Span } from "../../diagnostics/source.js";
+import { append } from "../../support/maps.js";
+import type { LinkFacts, TopologyBuilder } from "./builder.js";
+import { counted } from "./prose.js";
+import type { Word } from "./words.js";
+
+export interface Edge {
+  readonly span: Span;
+  readonly source: Word;
+  readonly target: Word;
+  readonly directed: boolean;
+  readonly facts: LinkFacts;
+}
+
+export function addEdges(builder: TopologyBuilder, edges: readonly Edge[]): void {
+  const unanswered = new Map<string, LinkFacts[]>();
+  let pairs = 0;
+  let unequal = 0;
+  for (const { span, source, target, directed, facts } of edges) {
+    const [from, to] = [builder.find(source), builder.find(target)];
+    const [fromPort, toPort] = facts.ports ?? [];
+    const reverse = directed ? unanswered.get(`${to}:${toPort} ${from}:${fromPort}`)?.pop() : undefined;
+    if (reverse) {
+      pairs++;
+      if (reverse.delayMs !== facts.delayMs || reverse.cost !== facts.cost) unequal++;
+      continue;
+    }
+    if (directed) append(unanswered, `${from}:${fromPort} ${to}:${toPort}`, facts);
+    builder.link(span, from, to, facts);
+  }
+  if (pairs > 0) builder.notes.push(`Kept one of each pair for ${counted(pairs, "link")} listed in both directions.`);
+  if (unequal > 0) builder.notes.push(`Kept the first delay and cost for ${counted(unequal, "link")} whose directions differ.`);
+}

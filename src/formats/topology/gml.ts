@@ -1,0 +1,79 @@
+// GML, Himsolt's Graph Modelling Language: nested lists of keys and values, as in `graph [ node [ id 0 ] ]`.
+import type { SourceFile } from "../../diagnostics/source.js";
+import { declareNode, linkFacts, type Attributes } from "./attributes.js";
+import { MOST_DEPTH, tooLarge, TopologyBuilder } from "./builder.js";
+import { addEdges, type Edge } from "./edges.js";
+import type { Topology } from "./topology.js";
+import { endOf, malformed, quoted, truncated, type Word } from "./words.js";
+
+interface List {
+  readonly key: Word;
+  readonly values: Map<string, Word>;
+  readonly lists: List[];
+}
+
+const ENTITIES = new Map(Object.entries({ amp: "&", quot: '"', lt: "<", gt: ">", apos: "'" }));
+
+export function readGml(file: SourceFile): Topology {
+  const [graph, second] = parse(file).filter((list) => isNamed(list, "graph"));
+  if (!graph) throw malformed(endOf(file), "the file has no `graph [ … ]`");
+  if (second) throw malformed(second.key, "the file has a second graph", "Keep one graph in each file.");
+  const builder = new TopologyBuilder(file, "gml");
+  const directed = graph.values.get("directed")?.text === "1";
+  const edges: Edge[] = [];
+  for (const list of graph.lists) {
+    if (isNamed(list, "node")) declareNode(builder, required(list, "id"), list.values);
+    if (!isNamed(list, "edge")) continue;
+    const [source, target] = [required(list, "source"), required(list, "target")];
+    edges.push({ span: list.key, source, target, directed, facts: linkFacts(list.values) });
+  }
+  addEdges(builder, edges);
+  return builder.finish({ name: (graph.values.get("label") ?? graph.values.get("name"))?.text });
+}
+
+function isNamed(list: List, name: string): boolean {
+  return list.key.text.toLowerCase() === name;
+}
+
+function required({ key, values }: { key: Word; values: Attributes }, name: string): Word {
+  const word = values.get(name);
+  if (!word) throw malformed(key, `this ${key.text} has no ${name}`);
+  return word;
+}
+
+function parse(file: SourceFile): List[] {
+  const top: List = { key: { file, start: 0, end: 0, text: "" }, values: new Map(), lists: [] };
+  const open = [top];
+  let key: Word | undefined;
+  for (const { 0: text, index } of file.text.matchAll(/#.*|"[^"]*"?|[[\]]|[^\s"[\]]+/g)) {
+    if (text[0] === "#") continue;
+    const word = { file, start: index, end: index + text.length, text };
+    const parent = open[open.length - 1];
+    if (key === undefined) {
+      if (text === "]" && parent !== top) open.pop();
+      else if (/^[a-z_][\w.-]*$/i.test(text)) key = word;
+      else throw malformed(word, `expected a key, not ${quoted(text)}`, "Is a value, a quote or a `[` missing above?");
+      continue;
+    }
+    if (text === "]") throw malformed(key, `${quoted(key.text)} has no value`);
+    if (text === "[") {
+      const list = { key, values: new Map(), lists: [] };
+      parent.lists.push(list);
+      if (open.push(list) > MOST_DEPTH) throw tooLarge(word, `${MOST_DEPTH} levels of nesting`);
+    } else parent.values.set(key.text.toLowerCase(), text[0] === '"' ? unquoted(word) : word);
+    key = undefined;
+  }
+  if (open.length > 1) throw truncated(file, `inside ${quoted(open[open.length - 1].key.text)}, with no closing ]`);
+  if (key) throw malformed(key, `${quoted(key.text)} has no value`);
+  return top.lists;
+}
+
+function unquoted(word: Word): Word {
+  if (word.text.length < 2 || !word.text.endsWith('"')) {
+    throw malformed({ ...word, end: word.start + 1 }, "this string is never closed");
+  }
+  const text = word.text.slice(1, -1).replace(/&(?:#(\d{1,6}|x[\da-fA-F]{1,5})|([a-z]+));/g, (entity, code, name) => {
+    return code ? String.fromCodePoint(Number(`0${code}`)) : (ENTITIES.get(name) ?? entity);
+  });
+  return { ...word, text: text.trim() };
+}

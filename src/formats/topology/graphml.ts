@@ -1,0 +1,63 @@
+// GraphML, as the Internet Topology Zoo, NetworkX, Gephi and yEd write it.
+import { declareNode, linkFacts, type Attributes } from "./attributes.js";
+import { TopologyBuilder } from "./builder.js";
+import { addEdges, type Edge } from "./edges.js";
+import { counted } from "./prose.js";
+import type { Topology } from "./topology.js";
+import { malformed, type Word } from "./words.js";
+import { childrenNamed, descendant, requiredAttribute, textOf, type XmlElement } from "./xml.js";
+
+export function readGraphml(root: XmlElement): Topology {
+  const [graph, second] = childrenNamed(root, "graph");
+  if (!graph) throw malformed(root, "the file has no <graph>");
+  if (second) throw malformed(second, "the file has a second graph", "Keep one graph in each file.");
+  const builder = new TopologyBuilder(root.file, "graphml");
+  const attributesOf = attributeReader(childrenNamed(root, "key"));
+  const edges: Edge[] = [];
+  let hyperedges = 0;
+
+  function visit({ children, attributes }: XmlElement): void {
+    for (const element of children) {
+      if (element.name === "hyperedge") hyperedges++;
+      if (element.name === "node") {
+        declareNode(builder, requiredAttribute(element, "id"), attributesOf(element));
+        childrenNamed(element, "graph").forEach(visit);
+      }
+      if (element.name !== "edge") continue;
+      const directed = (element.attributes.directed ?? String(attributes.edgedefault === "directed")) === "true";
+      const [source, target] = [requiredAttribute(element, "source"), requiredAttribute(element, "target")];
+      edges.push({ span: source, source, target, directed, facts: linkFacts(attributesOf(element)) });
+    }
+  }
+
+  visit(graph);
+  addEdges(builder, edges);
+  if (hyperedges > 0) builder.notes.push(`Dropped ${counted(hyperedges, "hyperedge")}.`);
+  const about = attributesOf(graph);
+  return builder.finish({ name: (about.get("label") ?? about.get("name"))?.text });
+}
+
+function attributeReader(keys: readonly XmlElement[]): (element: XmlElement) => Attributes {
+  const names = new Map<string, string>();
+  const defaults = new Map(["graph", "node", "edge"].map((kind) => [kind, new Map<string, Word>()]));
+  for (const key of keys) {
+    const id = requiredAttribute(key, "id").text;
+    const name = (key.attributes["attr.name"] ?? id).toLowerCase();
+    names.set(id, name);
+    const fallback = descendant(key, "default");
+    if (!fallback) continue;
+    for (const [kind, values] of defaults) {
+      if ([kind, "all", undefined].includes(key.attributes.for)) values.set(name, textOf(fallback));
+    }
+  }
+  return (element) => {
+    const own = new Map<string, Word>();
+    for (const data of childrenNamed(element, "data")) {
+      const key = requiredAttribute(data, "key").text;
+      // yEd keeps a node's name inside its drawing.
+      const drawn = descendant(data.children[0], "NodeLabel");
+      own.set(drawn ? "label" : (names.get(key) ?? key.toLowerCase()), textOf(drawn ?? data));
+    }
+    return { get: (name) => own.get(name) ?? defaults.get(element.name)?.get(name) };
+  };
+}

@@ -1,0 +1,25 @@
+// Delays and speeds as other tools write them: a number, with or without a unit.
+import { amountOf, malformed, quoted, type Word } from "./words.js";
+
+const MILLISECONDS = new Map(Object.entries({ us: 0.001, µs: 0.001, ms: 1, s: 1000 }));
+const BITS_PER_SECOND = new Map(Object.entries({ "": 1, k: 1e3, m: 1e6, g: 1e9, t: 1e12 }));
+
+export function millisecondsOf(word: Word, defaultUnit = "ms"): number {
+  const [amount, unit] = split(word, "a delay", defaultUnit);
+  const scale = MILLISECONDS.get(unit.toLowerCase());
+  if (scale === undefined) throw malformed(word, `${quoted(unit)} is not a unit of delay`, "Use us, ms or s.");
+  return amount * scale;
+}
+
+export function bitsPerSecondOf(word: Word, defaultUnit: string): number {
+  const [amount, unit] = split(word, "a bandwidth", defaultUnit);
+  const scale = BITS_PER_SECOND.get(unit.replace(/(b|bps|b\/s|bit|bit\/s)$/, "").toLowerCase());
+  if (scale === undefined) throw malformed(word, `${quoted(unit)} is not a unit of bandwidth`, "Use Mbps or Gbps.");
+  return amount * scale;
+}
+
+function split(word: Word, what: string, defaultUnit: string): [number, string] {
+  const unit = /(?<=[\d.]\s?)[a-zµ/]{1,8}$/i.exec(word.text)?.[0];
+  const text = word.text.slice(0, word.text.length - (unit?.length ?? 0));
+  return [amountOf({ ...word, text }, what), unit ?? defaultUnit];
+}

@@ -1,0 +1,25 @@
+// Rocketfuel's latency maps: `from to milliseconds`, once for each direction. Its weight maps have the same form.
+import type { SourceFile } from "../../diagnostics/source.js";
+import { TopologyBuilder } from "./builder.js";
+import { addEdges, type Edge } from "./edges.js";
+import type { Topology } from "./topology.js";
+import { amountOf, expectWords, linesOfWords, spanOf } from "./words.js";
+
+export function readRocketfuel(sources: readonly SourceFile[]): Topology {
+  const builder = new TopologyBuilder(sources[0], "rocketfuel");
+  const edges: Edge[] = [];
+  for (const file of sources) {
+    // Nothing inside a file tells weights from latencies.
+    const weights = /weights[^/]*$/.test(file.path);
+    for (const words of linesOfWords(file)) {
+      expectWords(words, weights ? "from to weight" : "from to latency");
+      const [source, target, value] = words;
+      builder.mention(source);
+      builder.mention(target);
+      const facts = weights ? { cost: amountOf(value, "a weight") } : { delayMs: amountOf(value, "a latency") };
+      edges.push({ span: spanOf(words), source, target, directed: true, facts });
+    }
+  }
+  addEdges(builder, edges);
+  return builder.finish();
+}
