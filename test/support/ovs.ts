@@ -1,0 +1,225 @@
+// A policy's network in real Open vSwitch, with frames in and frames out:
+//
+//   const ovs = useOvs();                                    // once, at the top of a test file
+//   const network = await buildNetwork(ovs, policy);         // replaces the network before it
+//   await network.load(program);
+//   const [{ at, frame }] = await network.send("ap1:2", { ethSrc, ethDst, ip });
+import { closeSync, mkdtempSync, openSync, readSync } from "node:fs";
+import { join } from "node:path";
+import { afterAll, beforeAll } from "vitest";
+import type { Policy, Port, Switch } from "../../src/model/policy.js";
+import { formatFlow, formatGroup } from "../../src/openflow/ovs-text.js";
+import type { Program } from "../../src/pipeline/program.js";
+import { byCodePoint } from "../../src/support/order.js";
+import { buildFrame, parseFrame, type Frame } from "./frames.js";
+import { OvsDaemon } from "./ovs-daemon.js";
+
+export interface NetworkOptions {
+  /** With "carried", links are real ports and the harness moves frames across: each switch caches its own flows. */
+  readonly links?: "patch" | "carried";
+  /** Made on every switch where they are free, beside the first and last of each range that a user is `at`. */
+  readonly accessPorts?: readonly number[];
+  /** A switch's setup.sh. Without it, the harness itself sets OpenFlow 1.3, fail mode and the VLAN limit. */
+  readonly setup?: (at: Switch) => string;
+  /**
+   * What follows each frame, since it may have taught the switch something. "revalidate" (the default) waits until
+   * cached flows are up to date; "purge" forgets them, which is quicker; "none" leaves them, stale ones too.
+   */
+  readonly settle?: "revalidate" | "purge" | "none";
+}
+
+/** A frame that left a port. */
+export interface Sent {
+  /** Such as "core:10". */
+  readonly at: string;
+  readonly bytes: Buffer;
+  readonly frame: ReturnType<typeof parseFrame>;
+}
+
+const MOST_CROSSINGS = 2000;
+const PCAP_HEADER = 24;
+
+export const portName = (at: Port | string) => (typeof at === "string" ? at : `${at.switch.name}:${at.port}`);
+
+/** Starts the daemons before the tests of this file or `describe`, and stops them after. */
+export function useOvs(): OvsDaemon {
+  const ovs = new OvsDaemon();
+  beforeAll(async () => void (await ovs.start()));
+  afterAll(() => ovs.stop());
+  return ovs;
+}
+
+export function buildNetwork(ovs: OvsDaemon, policy: Policy, options: NetworkOptions = {}): Promise<OvsNetwork> {
+  return new OvsNetwork(ovs, policy, options).build();
+}
+
+const map = (entries: Record<string, string>) => ["map", Object.entries(entries)];
+const references = (names: string[]) => ["set", names.map((name) => ["named-uuid", name])];
+const device = (at: Port) => `port${at.switch.index}_${at.port}`;
+
+export class OvsNetwork {
+  /** The ports that hold no link, cache, gateway or uplink. */
+  readonly accessPorts: Port[] = [];
+  /** Every port that holds no link. */
+  readonly hostPorts: Port[];
+  /** What the last `send` put on links, in order, if they are "carried". */
+  linkFrames: Sent[] = [];
+  private readonly ports = new Map<string, { at: Port; peer?: Port; capture?: string; read: number }>();
+
+  constructor(
+    readonly ovs: OvsDaemon,
+    readonly policy: Policy,
+    private readonly options: NetworkOptions,
+  ) {
+    const folder = mkdtempSync(join(ovs.folder, "captures-"));
+    const add = (at: Port, peer?: Port) => {
+      const capture = peer && options.links !== "carried" ? undefined : join(folder, device(at));
+      return !this.ports.has(portName(at)) && this.ports.set(portName(at), { at, peer, capture, read: PCAP_HEADER });
+    };
+    for (const { ends } of policy.links) ends.forEach((end, index) => add(end, ends[1 - index]));
+    const fixed = [...policy.gateways, ...policy.uplinks, ...policy.caches].map(({ at }) => at);
+    fixed.forEach((at) => add(at));
+    const named = policy.users
+      .flatMap((user) => user.places)
+      .flatMap(({ switch: at, ports }) =>
+        ports ? [ports.first, ports.last].map((port) => ({ switch: at, port })) : [],
+      );
+    const spare = policy.switches.flatMap((at) =>
+      (options.accessPorts ?? [901, 902]).map((port) => ({ switch: at, port })),
+    );
+    for (const at of [...named, ...spare]) if (add(at)) this.accessPorts.push(at);
+    this.hostPorts = [...fixed, ...this.accessPorts];
+  }
+
+  async build(): Promise<this> {
+    const { ovs, policy, options } = this;
+    const root = { op: "update", table: "Open_vSwitch", where: [] };
+    const threads = { "n-revalidator-threads": "1", "n-handler-threads": "1" };
+    const settings = map(options.setup ? threads : { ...threads, "vlan-limit": "2" });
+    await ovs.transact([{ ...root, row: { bridges: references([]), other_config: settings } }]);
+    await ovs.transact([
+      ...policy.switches.flatMap((at) => this.bridgeRows(at)),
+      { ...root, row: { bridges: references(policy.switches.map((at) => `bridge${at.index}`)) } },
+    ]);
+    if (options.setup) ovs.run("sh", ["-e"], policy.switches.map((at) => `(\n${options.setup!(at)}\n)\n`).join(""));
+    return this;
+  }
+
+  /** Replaces all flows and groups, learned flows too, and forgets tracked connections. */
+  async load(program: Program) {
+    for (const { switch: at, flows, groups } of program.switches)
+      this.loadText(at, flows.map((flow) => formatFlow(flow)).join("\n"), groups.map(formatGroup).join("\n"));
+    await this.ovs.appctl("dpctl/flush-conntrack");
+    await this.ovs.revalidate();
+  }
+
+  /** Replaces one switch's flows and groups with the text of a .flows and a .groups file. */
+  loadText(at: Switch | string, flows: string, groups = "") {
+    const adds = (kind: string, text: string) =>
+      text
+        .split("\n")
+        .filter((line) => /^\s*[^#\s]/.test(line))
+        .map((line) => `${kind} add ${line}`);
+    const lines = ["flow delete", "group delete group_id=all", ...adds("group", groups), ...adds("flow", flows)];
+    this.ovs.ofctl(["--no-names", "bundle", this.bridge(at), "-"], `${lines.join("\n")}\n`);
+  }
+
+  /** Puts a frame in at a port, and gives every frame that then left a host port, ordered by the port's name. */
+  async send(at: Port | string, frame: Frame | Buffer): Promise<Sent[]> {
+    const delivered: Sent[] = [];
+    const queue = [{ to: this.port(at).at, bytes: Buffer.isBuffer(frame) ? frame : buildFrame(frame) }];
+    this.linkFrames = [];
+    for (const { to, bytes } of queue) {
+      if (queue.length > MOST_CROSSINGS) throw new Error(`a frame sent at ${portName(at)} is looping`);
+      await this.ovs.appctl("netdev-dummy/receive", device(to), bytes.toString("hex"));
+      for (const sent of this.collect(this.options.links === "carried" ? to.switch : undefined)) {
+        const { peer } = this.port(sent.at);
+        (peer ? this.linkFrames : delivered).push(sent);
+        if (peer) queue.push({ to: peer, bytes: sent.bytes });
+      }
+    }
+    if (this.options.settle === "purge") await this.ovs.appctl("revalidator/purge");
+    else if (this.options.settle !== "none") await this.ovs.revalidate();
+    return delivered.sort((a, b) => byCodePoint(a.at, b.at));
+  }
+
+  /** Takes a host port, or one end of a carried link, down or up. */
+  async setPort(at: Port | string, state: "up" | "down") {
+    await this.ovs.appctl("netdev-dummy/set-admin-state", device(this.port(at).at), state);
+    await this.ovs.revalidate();
+  }
+
+  /** One flow a line, with no counters unless asked. `filter` is such as "table=3". */
+  dumpFlows(at: Switch | string, options: { filter?: string; stats?: boolean } = {}): string[] {
+    const flags = ["--no-names", options.stats ? "--stats" : "--no-stats"];
+    const text = this.ovs.ofctl([...flags, "dump-flows", this.bridge(at), options.filter ?? ""]);
+    return text.match(/\S.*actions=.*/g) ?? [];
+  }
+
+  dumpGroups(at: Switch | string): string[] {
+    return this.ovs.ofctl(["--no-names", "dump-groups", this.bridge(at)]).match(/group_id=.*/g) ?? [];
+  }
+
+  /** OVS's own account of a frame's way, for when a test fails. */
+  explain(at: Port | string, frame: Frame | Buffer): Promise<string> {
+    const { switch: owner, port } = this.port(at).at;
+    const bytes = Buffer.isBuffer(frame) ? frame : buildFrame(frame);
+    return this.ovs.appctl("ofproto/trace", owner.bridge, `in_port=${port}`, bytes.toString("hex"));
+  }
+
+  private bridge(at: Switch | string) {
+    return typeof at === "string" ? this.policy.switches.find(({ name }) => name === at)!.bridge : at.bridge;
+  }
+
+  private port(at: Port | string) {
+    const port = this.ports.get(portName(at));
+    if (!port) throw new Error(`${portName(at)} was not built: name it in accessPorts`);
+    return port;
+  }
+
+  private bridgeRows(owner: Switch): object[] {
+    const ports = [...this.ports.values()].filter(({ at }) => at.switch === owner);
+    const insert = (table: string, id: string, row: object) => ({ op: "insert", table, "uuid-name": id, row });
+    const rows = (id: string, name: string, row: object) => [
+      insert("Interface", `interface_${id}`, { name, ...row }),
+      insert("Port", id, { name, interfaces: references([`interface_${id}`]) }),
+    ];
+    return [
+      ...rows(`local${owner.index}`, owner.bridge, { type: "internal" }),
+      ...ports.flatMap(({ at, peer, capture }) =>
+        rows(device(at), device(at), {
+          ofport_request: at.port,
+          type: capture ? "dummy" : "patch",
+          options: map(capture ? { tx_pcap: capture } : { peer: device(peer!) }),
+        }),
+      ),
+      insert("Bridge", `bridge${owner.index}`, {
+        name: owner.bridge,
+        datapath_type: "dummy",
+        ports: references([`local${owner.index}`, ...ports.map(({ at }) => device(at))]),
+        ...(!this.options.setup && {
+          fail_mode: "secure",
+          protocols: "OpenFlow13",
+          other_config: map({ "datapath-id": owner.dpid.toString(16).padStart(16, "0") }),
+        }),
+      }),
+    ];
+  }
+
+  /** The frames that the capture files have gained. */
+  private collect(only?: Switch): Sent[] {
+    const sent: Sent[] = [];
+    const header = Buffer.alloc(16);
+    for (const [at, port] of this.ports) {
+      if (!port.capture || (only && port.at.switch !== only)) continue;
+      const file = openSync(port.capture, "r");
+      while (readSync(file, header, 0, header.length, port.read) === header.length) {
+        const bytes = Buffer.alloc(new Uint32Array(header.buffer, header.byteOffset)[2]);
+        port.read += header.length + readSync(file, bytes, 0, bytes.length, port.read + header.length);
+        sent.push({ at, bytes, frame: parseFrame(bytes) });
+      }
+      closeSync(file);
+    }
+    return sent;
+  }
+}
