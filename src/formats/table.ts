@@ -92,7 +92,8 @@ export function hasHeader(start: string, columns: Readonly<Record<string, Column
   return missingColumns(columns, findHeader(start, columns)).length === 0;
 }
 
-function* rowsOf<Key extends string>(
+/** As `streamTable`, for a stream that is open already. */
+export function* rowsOf<Key extends string>(
   blocks: IterableIterator<SourceFile>,
   columns: Readonly<Record<Key, Column>>,
   options: TableOptions<Key>,
@@ -129,7 +130,8 @@ function isBlank(field: string): boolean {
   return field.trim() === "";
 }
 
-function firstLines(blocks: Iterator<SourceFile>): SourceFile | undefined {
+/** Takes enough of a stream to find its header in. */
+export function firstLines(blocks: Iterator<SourceFile>): SourceFile | undefined {
   let start: SourceFile | undefined;
   while (!start || start.text.split("\n", HEADER_WITHIN_LINES + 1).length <= HEADER_WITHIN_LINES) {
     const next = blocks.next();

@@ -23,4 +23,24 @@ export const topologyCodes = {
       "The message names the limit. XML entities are never expanded, and YAML aliases only up to a bound, because a " +
       "few lines of either can stand for gigabytes. Write the values out, or import a part of the network.",
   },
+  "skipped-lines": {
+    severity: "warning",
+    summary: "Some lines of a log or a trace were not used.",
+    explanation:
+      "The message counts them by reason. A few damaged lines are normal. Many mean that the result rests on little " +
+      "data: check the log's format, and that its clients and places are users and switches of the policy.",
+  },
+  "unknown-log-format": {
+    severity: "error",
+    summary: "No line of a log or a trace can be read.",
+    explanation:
+      "A request log is in Squid's native format, in the common or combined format, or a table with a `url` or `id` " +
+      "column. A trace has lines of a time and an access point, or is a table of `time`, `user` and `ap`. If a " +
+      "pattern matched a file of another kind, narrow the pattern.",
+  },
+  "ambiguous-date": {
+    severity: "error",
+    summary: "A date such as 01/02/2024 may start with the day or with the month.",
+    explanation: "A wrong guess would reorder the records. Export times as `2024-02-01 12:00:00`, or as seconds.",
+  },
 } as const satisfies CatalogueSection;

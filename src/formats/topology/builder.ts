@@ -8,6 +8,7 @@ import { endOf, malformed, quoted, type Word } from "./words.js";
 
 export const MOST_NODES = 100_000;
 export const MOST_LINKS = 1_000_000;
+export const MOST_DEPTH = 64;
 
 export type NodeDraft = { -readonly [Key in keyof TopologyNode]: TopologyNode[Key] };
 export type LinkFacts = Omit<TopologyLink, "ends" | "span">;

@@ -1,0 +1,62 @@
+// Association traces: a file for each device, of lines such as `1700000000 HallAP2`, or one table for all.
+import type { Span } from "../../diagnostics/source.js";
+import type { Files } from "../files.js";
+import { streamRecords } from "../line-stream.js";
+import { SkippedLines } from "../skipped.js";
+import type { Row } from "../table.js";
+import { cellSeconds, countSeconds } from "../time.js";
+
+export interface Association {
+  /** In seconds. */
+  readonly time: number;
+  /** A name, an address or a MAC, as written. */
+  readonly client: string;
+  /** The access point; undefined where the device left the network. */
+  readonly place: string | undefined;
+}
+
+export const ASSOCIATION_COLUMNS = {
+  time: { required: true, aliases: ["timestamp", "ts", "date time", "date"] },
+  user: { required: true, aliases: ["client", "device", "mac", "client mac", "station", "ip"] },
+  ap: { required: true, aliases: ["access point", "ap name", "switch", "at", "place", "location"] },
+} as const;
+
+type Key = keyof typeof ASSOCIATION_COLUMNS;
+
+const HINT = "Write lines such as `1700000000 ap1` in a file named after the device, or a table headed time,user,ap.";
+
+/** The records of one trace, in its order and in bounded memory. Skips and throws as `streamRequests` does. */
+export function streamAssociations(
+  files: Files,
+  path: string,
+  skipped = new SkippedLines(),
+  blame?: Span,
+): Generator<Association> {
+  const client = deviceOf(path);
+  const line = (text: string): Association | string => {
+    const [, time, place] = /^(\d{1,19}(?:\.\d+)?)\s+([^\s,;]+)$/.exec(text) ?? [];
+    return place ? association(countSeconds(+time), client, place) : "in no known format";
+  };
+  return streamRecords(files, path, { columns: ASSOCIATION_COLUMNS, hint: HINT, line, row, headless }, skipped, blame);
+}
+
+/** `traces/020000002501.log.mv.gz` is the trace of `020000002501`. */
+function deviceOf(path: string): string {
+  return path.slice(path.lastIndexOf("/") + 1).replace(/(\.(log|mv|gz|txt|trace))+$/i, "");
+}
+
+function row(cells: Row<Key>): Association | string {
+  const time = cellSeconds(cells);
+  if (time === undefined) return "with a bad time";
+  if (!cells.text("user")) return "with no user";
+  if (!cells.text("ap")) return "with no access point";
+  return association(time, cells.text("user"), cells.text("ap"));
+}
+
+function headless(start: string): Key[] | undefined {
+  return /^\d[^,;\t\n]*([,;\t][^,;\t\n]+){2}(\n|$)/.test(start) ? ["time", "user", "ap"] : undefined;
+}
+
+function association(time: number, client: string, place: string): Association {
+  return { time, client, place: place === "OFF" ? undefined : place };
+}

@@ -1,0 +1,44 @@
+// Times as logs and spreadsheets write them, in seconds since 1970. A time with no zone is taken as UTC, and never as
+// this machine's local time.
+import { Refusal } from "../diagnostics/diagnostic.js";
+import type { Row } from "./table.js";
+
+const MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
+const CLOCK = String.raw`(?:[t :](\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?(?: ?([ap])m)?)?(?: ?(?:z|utc|gmt))?(?: ?([+-])(\d\d):?(\d\d)?)?$`;
+const YEAR_FIRST = new RegExp(String.raw`^(\d{4})[-/.](\d\d?)[-/.](\d\d?)${CLOCK}`, "i");
+const DAY_FIRST = new RegExp(String.raw`^(\d\d?)(\.\d\d?\.|[-/ ][a-z]{3}[-/ ])(\d{4})${CLOCK}`, "i");
+
+/** Reads `2024-03-01 12:00:00`, `2024-03-01T12:00:00+01:00`, `01/Mar/2024:12:00:00 +0100` and `1.3.2024 12:00`. */
+export function dateSeconds(text: string): number | undefined {
+  const yearFirst = YEAR_FIRST.exec(text);
+  const parts = yearFirst ?? DAY_FIRST.exec(text);
+  if (!parts) return undefined;
+  const [year, day] = yearFirst ? [+parts[1], +parts[3]] : [+parts[3], +parts[1]];
+  const monthText = yearFirst ? parts[2] : parts[2].slice(1, -1);
+  const month = Number(monthText) || MONTHS.indexOf(monthText.toLowerCase()) + 1;
+  const [hours = "0", minutes = "0", seconds = "0", half, sign, zoneHours = "0", zoneMinutes = "0"] = parts.slice(4);
+  const hour = half ? (+hours % 12) + (half.toLowerCase() === "p" ? 12 : 0) : +hours;
+  const second = Number(seconds.replace(",", "."));
+  const midnight = Date.UTC(year, month - 1, day);
+  if (new Date(midnight).getUTCMonth() !== month - 1 || hour > 24 || +minutes > 59 || second >= 61) return undefined;
+  const zone = (sign === "-" ? -1 : 1) * (+zoneHours * 3600 + +zoneMinutes * 60);
+  return midnight / 1000 + hour * 3600 + +minutes * 60 + second - zone;
+}
+
+/** A count too large to be seconds before the year 5000 is in milliseconds, microseconds or nanoseconds. */
+export function countSeconds(count: number): number {
+  return count < 1e11 ? count : count / (count < 1e14 ? 1e3 : count < 1e17 ? 1e6 : 1e9);
+}
+
+export function cellSeconds(row: Row<"time">): number | undefined {
+  const text = row.text("time");
+  const date = dateSeconds(text);
+  if (date !== undefined) return date;
+  if (/^\d\d?[/-]\d\d?[/-]\d\d(\d\d)?\b/.test(text)) {
+    throw new Refusal("ambiguous-date", row.span("time"), "this date may start with the day or with the month", {
+      hint: "Write times as 2024-03-01 12:00:00, or as seconds.",
+    });
+  }
+  const count = row.number("time");
+  return count === undefined ? undefined : countSeconds(count);
+}
