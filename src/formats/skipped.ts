@@ -5,13 +5,13 @@ import type { Span } from "../diagnostics/source.js";
 export class SkippedLines {
   /** In the order first met. A reason completes "3 lines …", as in "with no URL". */
   readonly reasons = new Map<string, number>();
-  private readonly firsts = new Map<string, Span>();
+  private readonly firsts = new Map<string, Span | string | undefined>();
 
-  /** Of each reason, the first line's `span` is shown to the user. */
-  count(reason: string, span?: Span): void {
+  /** Of each reason, the first `example` is shown to the user: the line's place, or the value at fault. */
+  count(reason: string, example?: Span | string): void {
     const count = this.reasons.get(reason) ?? 0;
     this.reasons.set(reason, count + 1);
-    if (count === 0 && span) this.firsts.set(reason, span);
+    if (count === 0) this.firsts.set(reason, example);
   }
 
   get total(): number {
@@ -21,9 +21,13 @@ export class SkippedLines {
   /** One warning, if any line was skipped. `what` names the files, and `blame` is where the policy names them. */
   report(diagnostics: Diagnostics, what: string, blame?: Span, hint?: string): void {
     if (this.total === 0) return;
-    const reasons = [...this.reasons].map(([reason, count]) => `${count} ${reason}`).join(", ");
-    const message = `skipped ${this.total} ${this.total === 1 ? "line" : "lines"} of ${what}: ${reasons}`;
-    const related = [...this.firsts].map(([reason, span]) => ({ span, message: `the first line ${reason}` }));
+    const related: { span: Span; message: string }[] = [];
+    const reasons = [...this.reasons].map(([reason, count]) => {
+      const first = this.firsts.get(reason);
+      if (typeof first === "object") related.push({ span: first, message: `the first line ${reason}` });
+      return `${count} ${reason}${typeof first === "string" ? ` (such as ${JSON.stringify(first.slice(0, 60))})` : ""}`;
+    });
+    const message = `skipped ${this.total} ${this.total === 1 ? "line" : "lines"} of ${what}: ${reasons.join(", ")}`;
     diagnostics.report("skipped-lines", blame ?? related.shift()?.span, message, { related, hint });
   }
 }

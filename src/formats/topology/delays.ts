@@ -43,7 +43,9 @@ export function withDelays(nodes: readonly TopologyNode[], links: TopologyLink[]
   }
   if (known.length < links.length) {
     const unknown = counted(links.length - known.length, "link");
-    notes.push(`Assumed ${median} ms, the median of the others, for ${unknown} with no delay or an end with no location.`);
+    notes.push(
+      `Assumed ${median} ms, the median of the others, for ${unknown} with no delay or an end with no location.`,
+    );
   }
   return links.map((link, index) => ({ ...link, delayMs: delays[index] ?? median }));
 }

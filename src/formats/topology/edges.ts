@@ -30,5 +30,6 @@ export function addEdges(builder: TopologyBuilder, edges: readonly Edge[]): void
     builder.link(span, from, to, facts);
   }
   if (pairs > 0) builder.notes.push(`Kept one of each pair for ${counted(pairs, "link")} listed in both directions.`);
-  if (unequal > 0) builder.notes.push(`Kept the first delay and cost for ${counted(unequal, "link")} whose directions differ.`);
+  if (unequal > 0)
+    builder.notes.push(`Kept the first delay and cost for ${counted(unequal, "link")} whose directions differ.`);
 }

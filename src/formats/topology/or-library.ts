@@ -35,7 +35,8 @@ export function readPmed(file: SourceFile): Topology {
   }
   expectEnd(lines, counted(edges, "edge"));
   for (const { words, from, to, cost } of latest.values()) builder.link(spanOf(words), from, to, { cost });
-  if (latest.size < edges) builder.notes.push(`Kept the last cost of ${counted(edges - latest.size, "repeated edge")}.`);
+  if (latest.size < edges)
+    builder.notes.push(`Kept the last cost of ${counted(edges - latest.size, "repeated edge")}.`);
   return builder.finish({ medians, metric: "cost" });
 }
 

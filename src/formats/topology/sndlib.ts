@@ -83,6 +83,7 @@ function build(file: SourceFile, { nodes, links, demands, pixels }: Network): To
       node.demand = (node.demand ?? 0) + amount;
     }
   }
-  if (demands.length > 0) builder.notes.push(`Counted each of ${counted(demands.length, "demand")} at both of its ends.`);
+  if (demands.length > 0)
+    builder.notes.push(`Counted each of ${counted(demands.length, "demand")} at both of its ends.`);
   return builder.finish();
 }

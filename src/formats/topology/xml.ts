@@ -33,7 +33,9 @@ export function parseXml(file: SourceFile): XmlElement {
     if (!doctype.includes("<!ENTITY")) return;
     const start = file.text.indexOf("<!ENTITY");
     const message = "XML entities are refused, since they can expand without end";
-    throw new Refusal("topology-too-large", { file, start, end: start + 8 }, message, { hint: "Write their text out." });
+    throw new Refusal("topology-too-large", { file, start, end: start + 8 }, message, {
+      hint: "Write their text out.",
+    });
   });
   let ended = false;
   parser.on("error", ({ message }) => {

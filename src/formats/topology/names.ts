@@ -1,0 +1,21 @@
+const LONGEST_NAME = 60;
+const RESERVED = ["any", "origin", "drop"];
+// Letters that Unicode does not split into a plain letter and an accent.
+const PLAIN_LETTERS = new Map(
+  Object.entries({ ß: "ss", æ: "ae", Æ: "Ae", œ: "oe", ø: "o", Ø: "O", ł: "l", Ł: "L", đ: "d", Đ: "D", ı: "i" }),
+);
+
+/** The nearest text that a policy takes as a name: `São Paulo (2)` gives `Sao_Paulo_2`, and `7` gives `n7`. */
+export function asName(text: string): string {
+  const isName = /^[a-z_]\w*(-\w+)*$/i;
+  let name = text.slice(0, LONGEST_NAME);
+  if (!isName.test(name)) {
+    name = name
+      .normalize("NFKD")
+      .replace(/\P{ASCII}/gu, (letter) => PLAIN_LETTERS.get(letter) ?? (/\p{M}/u.test(letter) ? "" : " "))
+      .replace(/^\W+|\W+$/g, "")
+      .replace(/\W+/g, (gap) => (gap === "-" ? gap : "_"));
+  }
+  if (RESERVED.includes(name)) return `${name}_`;
+  return isName.test(name) ? name : `n${name}`;
+}

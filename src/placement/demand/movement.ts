@@ -1,0 +1,82 @@
+// Demand from association traces: counted, or predicted by each user's Markov chain.
+import type { Files } from "../../formats/files.js";
+import { streamAssociations } from "../../formats/movement/stream.js";
+import type { SkippedLines } from "../../formats/skipped.js";
+import type { Movement, Policy, Switch, User } from "../../model/policy.js";
+import { remember } from "../../support/maps.js";
+import { userFinder } from "./clients.js";
+import { MarkovChain, trainingLength } from "./markov.js";
+import { addDemand, switchFinder, UNKNOWN_CLIENT, UNKNOWN_PLACE, type Demand } from "./tally.js";
+
+interface Visit {
+  readonly user: User;
+  readonly at: Switch;
+  readonly time: number;
+}
+
+export function addMovement(
+  demand: Demand,
+  policy: Policy,
+  source: Movement,
+  files: Files,
+  skipped: SkippedLines,
+): void {
+  if (!source.predict) {
+    for (const { user, at } of streamVisits(policy, source, files, skipped)) addDemand(demand, user, at, 1);
+    return;
+  }
+  const paths = userPaths(policy, source, files, skipped);
+  const everywhere = accessPoints(policy, paths.values());
+  for (const [user, path] of paths) {
+    const trained = trainingLength(path.length, source.train);
+    const chain = new MarkovChain(path.slice(0, trained), source, everywhere);
+    // Where every record trains, there is no rest to predict, so look as far ahead as the trace looks back.
+    const steps = path.length - trained || trained;
+    for (const [at, visits] of chain.expectedVisits(path[trained - 1], steps)) addDemand(demand, user, at, visits);
+  }
+}
+
+/** Each user's switches in order of time, however the records are spread over the files. */
+export function userPaths(policy: Policy, source: Movement, files: Files, skipped: SkippedLines): Map<User, Switch[]> {
+  const records = new Map<User, { times: number[]; places: Switch[] }>();
+  for (const { user, at, time } of streamVisits(policy, source, files, skipped)) {
+    const { times, places } = remember(records, user, () => ({ times: [], places: [] }));
+    times.push(time);
+    places.push(at);
+  }
+  const paths = new Map<User, Switch[]>();
+  for (const [user, { times, places }] of records) {
+    const order = [...times.keys()].sort((a, b) => times[a] - times[b]);
+    paths.set(
+      user,
+      order.map((index) => places[index]),
+    );
+  }
+  return paths;
+}
+
+/** Where a random move can lead: the network's leaves that have no gateway, and any other switch that was visited. */
+export function accessPoints(policy: Policy, paths: Iterable<readonly Switch[]>): Switch[] {
+  const neighbours = policy.switches.map(() => new Set<Switch>());
+  for (const { ends } of policy.links)
+    ends.forEach((end, side) => neighbours[end.switch.index].add(ends[1 - side].switch));
+  const found = new Set(policy.switches.filter((at) => neighbours[at.index].size === 1));
+  for (const gateway of policy.gateways) found.delete(gateway.at.switch);
+  for (const path of paths) for (const at of path) found.add(at);
+  return policy.switches.filter((at) => found.has(at));
+}
+
+function* streamVisits(policy: Policy, source: Movement, files: Files, skipped: SkippedLines): Generator<Visit> {
+  const findUser = userFinder(policy.users);
+  const findSwitch = switchFinder(policy);
+  for (const path of source.paths) {
+    for (const { time, client, place } of streamAssociations(files, path, skipped, source.span)) {
+      if (place === undefined) continue;
+      const user = findUser(client);
+      const at = findSwitch(place);
+      if (user && at) yield { user, at, time };
+      else if (user) skipped.count(UNKNOWN_PLACE, place);
+      else skipped.count(UNKNOWN_CLIENT, client);
+    }
+  }
+}

@@ -1,0 +1,22 @@
+import type { Policy, Switch, User } from "../../model/policy.js";
+import { asName } from "../../formats/topology/names.js";
+import { remember } from "../../support/maps.js";
+
+export type Demand = Map<User, Map<Switch, number>>;
+
+export const UNKNOWN_CLIENT = "from a client that is no user";
+export const UNKNOWN_PLACE = "at a place that is no switch";
+
+export function addDemand(demand: Demand, user: User, at: Switch, amount: number): void {
+  const own = remember(demand, user, () => new Map<Switch, number>());
+  own.set(at, (own.get(at) ?? 0) + amount);
+}
+
+/** A place is a switch's name, its bridge, or the text that `ofcc import` would turn into its name. */
+export function switchFinder({ switches }: Policy): (place: string) => Switch | undefined {
+  const names = new Map(switches.map((at) => [at.name, at]));
+  const bridges = new Map<string, Switch | undefined>();
+  // A bridge name that several switches share, such as br0, tells nothing.
+  for (const at of switches) bridges.set(at.bridge, bridges.has(at.bridge) ? undefined : at);
+  return (place) => names.get(place) ?? bridges.get(place) ?? names.get(asName(place));
+}
