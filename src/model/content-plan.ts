@@ -13,4 +13,6 @@ export interface ContentPlan {
     readonly seconds: number;
     readonly span: Span;
   }[];
+  /** The latest round of moves: `to` preloads the item before the redirect, and `from` drops it afterwards. */
+  readonly moves: readonly { readonly item: ContentItem; readonly from: Cache; readonly to: Cache }[];
 }

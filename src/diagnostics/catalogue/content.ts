@@ -1,3 +1,35 @@
 import type { CatalogueSection } from "../entry.js";
 
-export const contentCodes = {} as const satisfies CatalogueSection;
+export const contentCodes = {
+  "stale-move": {
+    severity: "warning",
+    summary: "A recorded move no longer fits the policy or its catalogue.",
+    explanation:
+      "The item was removed, given another cache or pinned; or its new cache is gone; or its new ID now belongs to " +
+      "another item. The move is not applied, so the item is where the catalogue says. " +
+      "`ofcc relocate --write` removes such records.",
+  },
+  "stale-admission": {
+    severity: "warning",
+    summary: "A recorded admission or push list names a member that its exchange no longer has.",
+    explanation: "The list is not used. `ofcc admit --write` removes it.",
+  },
+  "nothing-to-decide": {
+    severity: "error",
+    summary: "The policy lacks what the command works on.",
+    explanation:
+      "`ofcc relocate` needs a `content` block with `items`. `ofcc admit` needs an `exchange` with `admit` or `push`.",
+  },
+  "no-usable-requests": {
+    severity: "error",
+    summary: "No request in the logs could be counted.",
+    explanation:
+      "A result from no data would look like a real one, so none is given and nothing is written. " +
+      "The warnings before this error say why the lines were left out.",
+  },
+  "too-many-objects": {
+    severity: "error",
+    summary: "The logs are larger than `ofcc admit` can count.",
+    explanation: "The message names the limit. Give fewer logs in one run: one member's at a time, or fewer days.",
+  },
+} as const satisfies CatalogueSection;

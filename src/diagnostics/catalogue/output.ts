@@ -13,6 +13,38 @@ export const outputCodes = {
       "The message gives the system's reason, such as a full disk or a read-only folder. " +
       "What was there before is left whole. Remove the cause, or write somewhere else, and run the command again.",
   },
+  "damaged-file": {
+    severity: "error",
+    summary: "A file that ofcc wrote for itself no longer has the shape that it was given.",
+    explanation:
+      "It was edited, cut short or badly merged. Restore it from version control, or delete it and run the command " +
+      "that writes it. Its JSON Schema is in `grammar/`.",
+  },
+  "newer-format": {
+    severity: "error",
+    summary: "A file was written by a newer ofcc, in a format that this one does not know.",
+    explanation: "ofcc does not guess at what the file means, and leaves it alone. Upgrade ofcc.",
+  },
+  "output-name": {
+    severity: "error",
+    summary: "A name cannot serve as a file name in the output folder on every system.",
+    explanation:
+      "Switches and caches give their names to files. On macOS and Windows, names that differ only in letter case " +
+      "are one file, so one switch would be given the other's flows; and no system takes a very long name. " +
+      "Rename it. `bridge` keeps a switch's bridge name as it is.",
+  },
+  "output-blocked": {
+    severity: "error",
+    summary: "Something that ofcc did not write stands where an output belongs.",
+    explanation:
+      "ofcc never writes through a link inside the output folder, and replaces neither a folder nor another " +
+      "program's `manifest.json`. Move the thing away, or choose another folder with `--out`. Nothing was changed.",
+  },
+  "already-exists": {
+    severity: "error",
+    summary: "`ofcc init` would replace a file.",
+    explanation: "Give another file name, or add `--force` if the file may be lost.",
+  },
   "system-error": {
     severity: "error",
     summary: "The operating system refused something that the command needs.",

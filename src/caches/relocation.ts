@@ -1,0 +1,96 @@
+// Where a content item belongs, and what it takes to move it there. Numbers in, numbers out: places are switch indexes.
+//
+// An item belongs at the place j with the least Σ yᵢ·xᵢⱼ + z·xₒⱼ, where yᵢ counts the requests at switch i, x is
+// distance, o is the present place and z is the cost of a move in requests.
+// Example: on the line a - b - c, with the item at c and three requests at a, c costs 6, b 3 + 1 and a 0 + 2.
+import type { Content } from "../model/policy.js";
+import type { Graph } from "../placement/graph.js";
+import { remember } from "../support/maps.js";
+
+/** Sums of distances that differ by less than this share are equal. */
+const TOLERANCE = 1e-9;
+
+/** Shortest paths toward the few switches that hold caches, each found when first needed. */
+export class Routes {
+  private readonly distances = new Map<number, Float64Array>();
+  private readonly firstLinks = new Map<number, Int32Array>();
+  private readonly changes = new Map<number, number>();
+
+  constructor(private readonly graph: Graph) {}
+
+  /** By switch; Infinity where there is no path. */
+  distancesTo(target: number): Float64Array {
+    return remember(this.distances, target, () => this.graph.distancesFrom(target));
+  }
+
+  /** How many switches send an item's requests another way after it moves. The two ends always do. */
+  switchOperations(from: number, to: number): number {
+    if (from === to) return 1;
+    return remember(this.changes, from * this.graph.size + to, () => {
+      const [before, after] = [this.firstLinksTo(from), this.firstLinksTo(to)];
+      return before.filter((link, at) => link !== after[at]).length;
+    });
+  }
+
+  private firstLinksTo(target: number): Int32Array {
+    return remember(this.firstLinks, target, () => {
+      const { size, firstArc, arcTarget, arcCost, arcEdge } = this.graph;
+      const links = new Int32Array(size).fill(-1);
+      const reached = new Uint8Array(size);
+      const distance = new Float64Array(size);
+      this.graph.distancesFrom(target, distance, (at) => {
+        for (let arc = firstArc[at]; arc < firstArc[at + 1] && links[at] < 0; arc++) {
+          const next = arcTarget[arc];
+          if (reached[next] && distance[next] + arcCost[arc] === distance[at]) links[at] = arcEdge[arc];
+        }
+        reached[at] = 1;
+        return true;
+      });
+      return links;
+    });
+  }
+}
+
+/** Requests by switch. */
+export type Demand = Iterable<readonly [at: number, requests: number]>;
+
+/** Requests times distance, were the item at `place`. */
+export function deliveryCost(routes: Routes, demand: Demand, place: number): number {
+  const distance = routes.distancesTo(place);
+  let cost = 0;
+  for (const [at, requests] of demand) if (requests > 0) cost += requests * distance[at];
+  return cost;
+}
+
+/**
+ * The position in `candidates` of the place that beats `present` by most, or undefined if the item should stay. A tie
+ * keeps it where it is, or else goes to the earlier candidate. `demand` is read once for each candidate.
+ */
+export function betterPlace(
+  routes: Routes,
+  demand: Demand,
+  present: number,
+  candidates: readonly number[],
+  moveCost = 1,
+): { position: number; saving: number } | undefined {
+  const staying = deliveryCost(routes, demand, present);
+  const away = routes.distancesTo(present);
+  let best: { position: number; cost: number } | undefined;
+  for (const [position, place] of candidates.entries()) {
+    const cost = deliveryCost(routes, demand, place) + moveCost * away[place];
+    if (cost < (best?.cost ?? staying) * (1 - TOLERANCE)) best = { position, cost };
+  }
+  return best && { position: best.position, saving: staying - best.cost };
+}
+
+/** A move is made by changing flows, or by updating proxies. */
+export type Method = "switch" | "proxy";
+
+/** What one move takes either way: switches whose next hop changes, or proxies that asked within `ttl`. */
+export type Operations = Readonly<Record<Method, number>>;
+
+/** `hybrid` takes the cheaper method, and on a tie leaves the proxies alone. */
+export function chooseMethod(mode: Content["mode"], operations: Operations, switchWeight: number): Method {
+  if (mode !== "hybrid") return mode === "proxy" ? "proxy" : "switch";
+  return operations.switch * switchWeight <= operations.proxy ? "switch" : "proxy";
+}

@@ -1,0 +1,52 @@
+// The JSON files that ofcc writes for a later run to read. Each has a `format` number and a schema.
+import type { ValidateFunction } from "ajv";
+import { Refusal } from "../diagnostics/diagnostic.js";
+import type { SourceFile, Span } from "../diagnostics/source.js";
+
+export interface StoredFormat {
+  /** The newest `format` that this release reads. */
+  readonly format: number;
+  readonly validate: ValidateFunction;
+  /** What to do about a damaged file. */
+  readonly hint: string;
+}
+
+export function parseStored<T>(file: SourceFile, { format, validate, hint }: StoredFormat): T {
+  const at = (start: number): Span => ({ file, start, end: Math.min(start + 1, file.text.length) });
+  let value: unknown;
+  try {
+    value = JSON.parse(file.text);
+  } catch (error) {
+    const conflict = file.text.search(/^<{7} /m);
+    if (conflict >= 0)
+      throw new Refusal("damaged-file", at(conflict), "a merge conflict is left in the file", { hint });
+    const position = /at position (\d+)/.exec((error as Error).message)?.[1];
+    throw new Refusal("damaged-file", at(Number(position ?? 0)), "the file is not valid JSON", { hint });
+  }
+  const found = (value as { format?: unknown } | null)?.format;
+  if (typeof found === "number" && found > format) {
+    const message = `the file has format ${found}, and this ofcc reads formats up to ${format}`;
+    throw new Refusal("newer-format", at(Math.max(0, file.text.indexOf('"format"'))), message, {
+      hint: "A newer ofcc wrote it. Upgrade ofcc.",
+    });
+  }
+  if (validate(value)) return value as T;
+  const [{ instancePath, message }] = validate.errors!;
+  throw new Refusal("damaged-file", at(0), `${instancePath || "the file"} ${message}`, { hint });
+}
+
+/** JSON with each element of the top-level lists on a line of its own, which keeps diffs short. */
+export function jsonByLines(value: Readonly<Record<string, unknown>>): string {
+  const members = Object.entries(value).map(([key, member]) => {
+    const text = Array.isArray(member)
+      ? jsonList(member.map((element) => JSON.stringify(element)))
+      : JSON.stringify(member);
+    return `  ${JSON.stringify(key)}: ${text}`;
+  });
+  return `{\n${members.join(",\n")}\n}\n`;
+}
+
+/** A top-level list, from its elements' JSON. */
+export function jsonList(elements: readonly string[]): string {
+  return elements.length === 0 ? "[]" : `[\n    ${elements.join(",\n    ")}\n  ]`;
+}
