@@ -1,5 +1,6 @@
 // Flows and groups as `ovs-ofctl -O OpenFlow13 dump-flows` and `dump-groups` print them. Because the spelling is OVS's
 // own, a live switch is compared with a policy as plain text.
+import { Address6 } from "ip-address";
 import { formatAddress, formatMac, formatPattern } from "../support/address-text.js";
 import { MAC_BITS, ones, type Masked } from "../support/bits.js";
 import type { Field } from "./fields.js";
@@ -12,7 +13,7 @@ export const DEFAULT_PRIORITY = 0x8000;
 /** One line for `add-flows`, without a line end. */
 export function formatFlow(flow: Flow): string {
   const timeout = flow.hardSeconds ? ` hard_timeout=${flow.hardSeconds},` : "";
-  const selector = formatSelector(flow);
+  const selector = flow.match.ip?.family === 6 ? asInput(formatSelector(flow)) : formatSelector(flow);
   const head = `cookie=0x${flow.cause.cookie.toString(16)}, table=${flow.table},${timeout}`;
   return `${head}${selector && " "}${selector} actions=${formatInstructions(flow)}`;
 }
@@ -22,6 +23,22 @@ export function formatSelector({ priority, match }: Pick<Flow, "priority" | "mat
   const text = formatMatch(match);
   if (priority === DEFAULT_PRIORITY) return text;
   return text ? `priority=${priority},${text}` : `priority=${priority}`;
+}
+
+/**
+ * The one thing that ovs-ofctl prints and cannot read is an IPv6 mask that begins with a digit, which it takes for a
+ * prefix length. Such a match is rewritten as runs of bits: `ipv6_dst=::5/8000::f` is `ipv6_dst[0..3]=0x5,ipv6_dst[127]=0`.
+ */
+export function asInput(match: string): string {
+  return match.replace(/(ipv6_(?:src|dst))=([\da-f:.]+)\/(\d[\da-f]*:[\da-f:]*)/g, (_, field, address, mask) => {
+    const value = new Address6(address).bigInt();
+    const lowestFirst = [...new Address6(mask).bigInt().toString(2)].reverse().join("");
+    const runs = [...lowestFirst.matchAll(/1+/g)].map(({ index, 0: { length } }) => {
+      const bits = length === 1 ? index : `${index}..${index + length - 1}`;
+      return `${field}[${bits}]=${hex((value >> BigInt(index)) & ones(length))}`;
+    });
+    return runs.join(",");
+  });
 }
 
 /** Empty for a match that takes every packet. */
