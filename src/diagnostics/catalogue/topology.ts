@@ -16,6 +16,13 @@ export const topologyCodes = {
       "Nothing is imported from such a file, since a missing link would change every path. Mend the line that the " +
       "message shows, or export the file again.",
   },
+  "separate-topologies": {
+    severity: "error",
+    summary: "The files given to `import` are not parts of one network.",
+    explanation:
+      "Several files are joined only where their format spreads one network over them: Ryu's switches and links, " +
+      "Faucet's files, tables of links, Rocketfuel maps, and access-point positions with their traces.",
+  },
   "topology-too-large": {
     severity: "error",
     summary: "A topology file is past a limit on nodes, links, nesting or expansion.",

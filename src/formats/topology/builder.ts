@@ -22,6 +22,9 @@ export class TopologyBuilder {
   readonly links: TopologyLink[] = [];
   readonly notes: string[] = [];
   private readonly indexes = new Map<string, number>();
+  private readonly dpids = new Map<bigint, string>();
+  private readonly knownPorts = new Set<string>();
+  private readonly linkedPorts = new Set<string>();
   private readonly loops: string[] = [];
 
   constructor(
@@ -41,6 +44,11 @@ export class TopologyBuilder {
       });
     }
     if (this.nodes.length === MOST_NODES) throw tooLarge(id, `${MOST_NODES} nodes`);
+    if (facts.dpid !== undefined) {
+      const twin = this.dpids.get(facts.dpid);
+      if (twin !== undefined) throw malformed(id, `${quoted(id.text)} has the same dpid as ${quoted(twin)}`);
+      this.dpids.set(facts.dpid, id.text);
+    }
     this.indexes.set(id.text, this.nodes.length);
     return this.nodes.push({ id: id.text, span: id, ...facts }) - 1;
   }
@@ -56,13 +64,36 @@ export class TopologyBuilder {
     return index;
   }
 
+  /** The file mentions this port, so nothing that is made up may go there. */
+  notePort(node: number, port: number): void {
+    this.knownPorts.add(`${node}:${port}`);
+    this.nodes[node].highestPort = Math.max(port, this.nodes[node].highestPort ?? 0);
+  }
+
+  knowsPort(node: number, port: number): boolean {
+    return this.knownPorts.has(`${node}:${port}`);
+  }
+
+  linksPort(node: number, port: number): boolean {
+    return this.linkedPorts.has(`${node}:${port}`);
+  }
+
   link(span: Span, from: number, to: number, facts: LinkFacts = {}): void {
     if (this.links.length === MOST_LINKS) throw tooLarge(span, `${MOST_LINKS} links`);
+    facts.ports?.forEach((port, side) => {
+      if (port === undefined) return;
+      const node = side === 0 ? from : to;
+      if (from !== to && this.linksPort(node, port)) {
+        throw malformed(span, `port ${port} of ${quoted(this.nodes[node].id)} is in two links`);
+      }
+      this.linkedPorts.add(`${node}:${port}`);
+      this.notePort(node, port);
+    });
     if (from === to) this.loops.push(this.nodes[from].label ?? this.nodes[from].id);
     else this.links.push({ span, ends: [from, to], ...facts });
   }
 
-  finish(facts: Partial<Pick<Topology, "name" | "metric" | "medians" | "capacitated">> = {}): Topology {
+  finish(facts: Partial<Pick<Topology, "name" | "metric" | "medians" | "capacitated" | "visitors">> = {}): Topology {
     const { format, nodes, notes, loops } = this;
     if (nodes.length === 0) throw malformed(endOf(this.file), "the file declares no node");
     if (loops.length > 0) {

@@ -18,8 +18,12 @@ export function bitsPerSecondOf(word: Word, defaultUnit: string): number {
   return amount * scale;
 }
 
+export function unitOf(text: string): string | undefined {
+  return /(?<=[\d.]\s?)[a-zµ/]{1,8}$/i.exec(text)?.[0];
+}
+
 function split(word: Word, what: string, defaultUnit: string): [number, string] {
-  const unit = /(?<=[\d.]\s?)[a-zµ/]{1,8}$/i.exec(word.text)?.[0];
+  const unit = unitOf(word.text);
   const text = word.text.slice(0, word.text.length - (unit?.length ?? 0));
   return [amountOf({ ...word, text }, what), unit ?? defaultUnit];
 }

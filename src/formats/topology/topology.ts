@@ -1,5 +1,5 @@
-// A network as another tool's file describes it. Invariant: it has a node, node ids are unique, links join two
-// different nodes, and every number is finite and not negative (positions apart). Nodes and links keep the file's order.
+// A network as another tool's file describes it. Invariant: it has a node; ids and dpids are unique; a link joins two
+// different nodes; a port holds at most one link; every number is finite and, locations apart, not negative.
 import type { Span } from "../../diagnostics/source.js";
 
 export type TopologyFormat =
@@ -33,8 +33,8 @@ export interface TopologyNode {
   readonly dpid?: bigint;
   /** The OVS bridge, where the file names one. */
   readonly bridge?: string;
-  /** Ports that the file uses for something other than a link. */
-  readonly hostPorts?: readonly number[];
+  /** The highest port that the file mentions. Those above it are free. */
+  readonly highestPort?: number;
   /** The file makes this node the top of the network. */
   readonly root?: boolean;
   /** An access point, too small to hold a cache. */
@@ -68,6 +68,8 @@ export interface Topology {
    * weighted by demand. Demand only uses up `capacity`.
    */
   readonly capacitated?: { readonly capacity: number; distance(from: number, to: number): number };
+  /** The clients of association traces, with their visits by node. */
+  readonly visitors?: ReadonlyMap<string, ReadonlyMap<number, number>>;
   /** What the reader assumed or dropped, as sentences. They may quote the file. */
   readonly notes: readonly string[];
 }

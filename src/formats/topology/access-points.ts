@@ -1,0 +1,123 @@
+// Reads access points: a table of their positions, and association traces that name them.
+import type { SourceFile } from "../../diagnostics/source.js";
+import { remember } from "../../support/maps.js";
+import { memoryFiles } from "../memory-files.js";
+import { streamAssociations } from "../movement/stream.js";
+import { SkippedLines } from "../skipped.js";
+import { readTable, type Row } from "../table.js";
+import { locationOf } from "./attributes.js";
+import { TopologyBuilder } from "./builder.js";
+import { buildCampus, type AccessPoint } from "./campus.js";
+import { cellWord, numberWord } from "./cells.js";
+import { counted, listed } from "./prose.js";
+import type { Point, Topology } from "./topology.js";
+import { malformed, numberOf, type Word } from "./words.js";
+
+const NAME = { required: true, aliases: ["access point", "ap name", "name", "hostname", "id"] } as const;
+const axis = (letter: string): string[] =>
+  ["m", "coordinate", "coordinate m", "coordinate -1 unknown", "coord", "position"].map((rest) => `${letter} ${rest}`);
+
+export const POSITION_COLUMNS = {
+  ap: NAME,
+  x: { required: true, aliases: [...axis("x"), "easting"] },
+  y: { required: true, aliases: [...axis("y"), "northing"] },
+  building: { aliases: ["site"] },
+} as const;
+
+export const LOCATION_COLUMNS = {
+  ap: NAME,
+  longitude: { required: true, aliases: ["lon", "lng", "long"] },
+  latitude: { required: true, aliases: ["lat"] },
+  building: POSITION_COLUMNS.building,
+} as const;
+
+const METRES_PER_DEGREE = 111_195;
+
+export function readAccessPoints(tables: {
+  positions: readonly SourceFile[];
+  locations: readonly SourceFile[];
+  traces: readonly SourceFile[];
+}): Topology {
+  const { positions, locations, traces } = tables;
+  const builder = new TopologyBuilder(positions[0] ?? locations[0] ?? traces[0], "access-points");
+  const points = [...positions.flatMap(readPositions), ...readLocations(locations)];
+  if (positions.length > 0) builder.notes.push("Took positions as metres.");
+
+  const visits = readVisits(traces, builder.notes);
+  const known = new Set(points.map(({ name }) => name.text));
+  const added: string[] = [];
+  for (const [text, file] of visits.places) {
+    if (known.has(text)) continue;
+    points.push({ name: { file, start: 0, end: 0, text }, building: buildingOf(text) });
+    added.push(text);
+  }
+  if (known.size > 0 && added.length > 0)
+    builder.notes.push(`Added access points that only a trace names: ${listed(added)}.`);
+
+  const nodes = buildCampus(builder, points);
+  const visitors = new Map<string, Map<number, number>>();
+  for (const [client, counts] of visits.clients) {
+    visitors.set(client, new Map([...counts].map(([place, count]) => [nodes.get(place)!, count])));
+    for (const [node, count] of visitors.get(client)!)
+      builder.nodes[node].demand = (builder.nodes[node].demand ?? 0) + count;
+  }
+  return builder.finish({ metric: "depth", visitors: traces.length > 0 ? visitors : undefined });
+}
+
+function readPositions(file: SourceFile): AccessPoint[] {
+  return readTable(file, POSITION_COLUMNS).map((row) => {
+    const [x, y] = bothOrNeither(row, "x", "y").map((word) => numberOf(word, "a position"));
+    // Dartmouth's survey marks an unknown position so.
+    return accessPoint(row, x === undefined || (x === -1 && y === -1) ? undefined : { x, y });
+  });
+}
+
+/** A campus is small enough to be flat. */
+function readLocations(sources: readonly SourceFile[]): AccessPoint[] {
+  let squeeze: number | undefined;
+  return sources
+    .flatMap((file) => readTable(file, LOCATION_COLUMNS))
+    .map((row) => {
+      const [longitude, latitude] = bothOrNeither(row, "longitude", "latitude");
+      const location = locationOf(longitude, latitude);
+      if (!location) return accessPoint(row, undefined);
+      squeeze ??= Math.round(Math.cos((location.y * Math.PI) / 180) * 1e6) / 1e6;
+      return accessPoint(row, { x: location.x * squeeze * METRES_PER_DEGREE, y: location.y * METRES_PER_DEGREE });
+    });
+}
+
+function bothOrNeither<Key extends string>(row: Row<Key>, first: Key, second: Key): Word[] {
+  const words = [numberWord(row, first), numberWord(row, second)].filter((word) => !!word);
+  if (words.length === 1) throw malformed(row.span(), `this row has only one of ${first} and ${second}`);
+  return words;
+}
+
+function accessPoint(row: Row<"ap" | "building">, position: Point | undefined): AccessPoint {
+  const name = cellWord(row, "ap");
+  if (name.text === "") throw malformed(name, "this access point has no name");
+  return { name, position, building: row.text("building") || buildingOf(name.text) };
+}
+
+/** What stands before `AP` and its number: `HallBldg3AP2`, `Bldg3_tmp_AP2` and `library-ap-02` are all of this form. */
+function buildingOf(name: string): string | undefined {
+  return /^(.{0,80}?bldg\d+|.{1,80}?(?=[-_. ]?ap[-_. ]?\d))/i.exec(name)?.[1];
+}
+
+function readVisits(
+  traces: readonly SourceFile[],
+  notes: string[],
+): { clients: Map<string, Map<string, number>>; places: Map<string, SourceFile> } {
+  const clients = new Map<string, Map<string, number>>();
+  const places = new Map<string, SourceFile>();
+  const skipped = new SkippedLines();
+  for (const file of traces) {
+    for (const { client, place } of streamAssociations(memoryFiles({ [file.path]: file.text }), file.path, skipped)) {
+      if (place === undefined) continue;
+      const counts = remember(clients, client, () => new Map<string, number>());
+      counts.set(place, (counts.get(place) ?? 0) + 1);
+      remember(places, place, () => file);
+    }
+  }
+  for (const [reason, count] of skipped.reasons) notes.push(`Dropped ${counted(count, "trace line")} ${reason}.`);
+  return { clients, places };
+}

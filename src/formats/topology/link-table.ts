@@ -1,0 +1,85 @@
+// A table with a row for each link: `from,to,delay`. An end may carry its port, as in `core:1`.
+import type { SourceFile } from "../../diagnostics/source.js";
+import { readTable, type Row } from "../table.js";
+import { TopologyBuilder, type LinkFacts } from "./builder.js";
+import { cellWord, numberWord } from "./cells.js";
+import { fibreDelayMs } from "./delays.js";
+import { addEdges, type Edge } from "./edges.js";
+import { bitsPerSecondOf, millisecondsOf } from "./quantities.js";
+import { LAST_PORT } from "./switch-numbers.js";
+import type { Topology } from "./topology.js";
+import { amountOf, malformed, wholeOf, type Word } from "./words.js";
+
+const FROM = ["source", "src", "node 1", "node a", "switch 1", "switch a", "from switch", "a end", "a", "u"];
+const TO = [
+  "target",
+  "destination",
+  "dest",
+  "dst",
+  "node 2",
+  "node b",
+  "switch 2",
+  "switch b",
+  "to switch",
+  "z end",
+  "b",
+  "v",
+];
+
+export const LINK_COLUMNS = {
+  from: { required: true, aliases: FROM },
+  to: { required: true, aliases: TO },
+  "from port": { aliases: [...FROM.map((end) => `${end} port`), "port 1", "port a"] },
+  "to port": { aliases: [...TO.map((end) => `${end} port`), "port 2", "port b"] },
+  delay: { aliases: ["delay ms", "latency", "latency ms", "ms"] },
+  "delay us": { aliases: ["latency us", "delay µs", "latency µs"] },
+  km: { aliases: ["length km", "distance km"] },
+  cost: { aliases: ["weight", "metric"] },
+  bandwidth: { aliases: ["bandwidth mbps", "speed", "speed mbps", "capacity", "capacity mbps", "bw", "mbps"] },
+  gbps: { aliases: ["bandwidth gbps", "speed gbps", "capacity gbps"] },
+} as const;
+
+type Key = keyof typeof LINK_COLUMNS;
+
+export function readLinkTable(sources: readonly SourceFile[]): Topology {
+  const builder = new TopologyBuilder(sources[0], "links");
+  const rows = sources.flatMap((file) => readTable(file, LINK_COLUMNS));
+  const edges = rows.map((row): Edge => {
+    const [source, fromPort] = endOf(row, "from");
+    const [target, toPort] = endOf(row, "to");
+    builder.mention(source);
+    builder.mention(target);
+    return { span: row.span(), source, target, directed: true, facts: { ports: [fromPort, toPort], ...factsOf(row) } };
+  });
+  addEdges(builder, edges);
+  if (rows.some((row) => /\d$/.test(row.text("delay")))) builder.notes.push("Took delays with no unit as ms.");
+  if (rows.some((row) => /\d$/.test(row.text("bandwidth"))))
+    builder.notes.push("Took bandwidths with no unit as Mbps.");
+  if (rows.some((row) => row.text("km"))) builder.notes.push("Assumed 200 km/ms for links with a length and no delay.");
+  return builder.finish();
+}
+
+function endOf(row: Row<Key>, column: "from" | "to"): [Word, number | undefined] {
+  const word = cellWord(row, column);
+  if (word.text === "") throw malformed(word, `this link has no "${column}"`);
+  const [, name = word.text, suffix] = /^([^:]+):(\d+)$/.exec(word.text) ?? [];
+  const port = numberWord(row, `${column} port`) ?? (suffix === undefined ? undefined : { ...word, text: suffix });
+  return [{ ...word, text: name }, port && wholeOf(port, "a port", 1, LAST_PORT)];
+}
+
+function factsOf(row: Row<Key>): LinkFacts {
+  const read = (column: Key, value: (word: Word) => number): number | undefined => {
+    const word = numberWord(row, column);
+    return word && value(word);
+  };
+  return {
+    delayMs:
+      read("delay", millisecondsOf) ??
+      read("delay us", (word) => millisecondsOf(word, "us")) ??
+      read("km", (word) => fibreDelayMs(amountOf(word, "a length"))),
+    cost: read("cost", (word) => amountOf(word, "a cost")),
+    bitsPerSecond:
+      read("bandwidth", (word) => bitsPerSecondOf(word, "Mbps")) ??
+      read("gbps", (word) => bitsPerSecondOf(word, "Gbps")),
+  };
+}

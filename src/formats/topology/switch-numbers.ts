@@ -1,0 +1,27 @@
+// Datapath ids and port numbers, as OpenFlow bounds them.
+import { malformed, quoted, type Word } from "./words.js";
+
+export const LAST_PORT = 0xfeff;
+
+/** Reads as YAML 1.1 does, since Faucet does: `0x10` is 16 and `010` is 8. */
+function integerOf(text: string): bigint | undefined {
+  const digits = text.replaceAll("_", "");
+  if (/^0[0-7]{1,30}$/.test(digits)) return BigInt(`0o${digits}`);
+  return /^(0x[\da-f]{1,30}|\d{1,30})$/i.test(digits) ? BigInt(digits) : undefined;
+}
+
+export function dpidOf(word: Word): bigint {
+  const dpid = integerOf(word.text);
+  if (dpid !== undefined && dpid < 1n << 64n) return dpid;
+  throw malformed(word, `a dpid must be a number of at most 64 bits, not ${quoted(word.text)}`);
+}
+
+export function portOf(word: Word): number {
+  const port = Number(integerOf(word.text));
+  if (isPort(port)) return port;
+  throw malformed(word, `a port must be a number from 1 to ${LAST_PORT}, not ${quoted(word.text)}`);
+}
+
+export function isPort(port: number): boolean {
+  return Number.isInteger(port) && port >= 1 && port <= LAST_PORT;
+}
