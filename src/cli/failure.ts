@@ -25,6 +25,6 @@ function describe(error: unknown): Diagnostic {
     return diagnostic("system-error", undefined, `${path ?? syscall}: ${reasonOf(error)}`);
   }
   return diagnostic("internal-error", undefined, error instanceof Error ? error.message : String(error), {
-    hint: "this is a fault in ofcc; run again with OFCC_DEBUG=1 and report what it prints",
+    hint: "This is a fault in ofcc. Run again with OFCC_DEBUG=1, and report what it prints.",
   });
 }

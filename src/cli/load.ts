@@ -1,11 +1,12 @@
 import { Diagnostics, Refusal } from "../diagnostics/diagnostic.js";
 import type { Files } from "../formats/files.js";
 import { diskFiles } from "../host/disk-files.js";
-import { AlreadyReported, printDiagnostics } from "./report.js";
+import { AlreadyReported, fails, printDiagnostics } from "./report.js";
 
 /** Runs work on the real disk and prints what it reports. After an error the command ends there, with status 1. */
 export async function reporting<T>(
   work: (files: Files, diagnostics: Diagnostics) => T | undefined | Promise<T | undefined>,
+  { strict = false }: { strict?: boolean } = {},
 ): Promise<T> {
   const diagnostics = new Diagnostics();
   let result: T | undefined;
@@ -15,8 +16,8 @@ export async function reporting<T>(
     if (!(error instanceof Refusal)) throw error;
     diagnostics.all.push(error.diagnostic);
   } finally {
-    await printDiagnostics(diagnostics.all);
+    await printDiagnostics(diagnostics.all, { strict });
   }
-  if (diagnostics.failed) throw new AlreadyReported();
+  if (fails(diagnostics.all, strict)) throw new AlreadyReported();
   return result as T;
 }

@@ -16,6 +16,10 @@ export function printJson(value: unknown): void {
   process.stdout.write(`${JSON.stringify(value, null, 2)}\n`);
 }
 
+export function fails(found: readonly Diagnostic[], strict: boolean): boolean {
+  return found.some(({ severity }) => severity === "error" || (strict && severity === "warning"));
+}
+
 /**
  * Text goes to standard error. The other formats are results, so they go to standard output, even when nothing was
  * found. An error, or under `strict` a warning, sets the exit status to 1.
@@ -24,7 +28,7 @@ export async function printDiagnostics(
   found: readonly Diagnostic[],
   { format = "text", strict = false }: { format?: DiagnosticFormat; strict?: boolean } = {},
 ): Promise<void> {
-  if (found.some(({ severity }) => severity === "error" || (strict && severity === "warning"))) process.exitCode = 1;
+  if (fails(found, strict)) process.exitCode = 1;
   if (format === "text" && found.length === 0) return;
   const ordered = inReadingOrder(found);
   if (format === "text") {

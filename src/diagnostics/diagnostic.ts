@@ -35,6 +35,17 @@ export class Diagnostics {
     this.all.push(diagnostic(code, span, message, details));
   }
 
+  /** Collects a `Refusal` like any other finding, and then gives undefined. */
+  catching<T>(work: () => T): T | undefined {
+    try {
+      return work();
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      this.all.push(error.diagnostic);
+      return undefined;
+    }
+  }
+
   get failed(): boolean {
     return this.all.some((found) => found.severity === "error");
   }

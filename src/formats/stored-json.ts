@@ -35,15 +35,17 @@ export function parseStored<T>(file: SourceFile, { format, validate, hint }: Sto
   throw new Refusal("damaged-file", at(0), `${instancePath || "the file"} ${message}`, { hint });
 }
 
-/** JSON with each element of the top-level lists on a line of its own, which keeps diffs short. */
+/** JSON with each element of a top-level list or `Map` on a line of its own, which keeps diffs short. */
 export function jsonByLines(value: Readonly<Record<string, unknown>>): string {
-  const members = Object.entries(value).map(([key, member]) => {
-    const text = Array.isArray(member)
-      ? jsonList(member.map((element) => JSON.stringify(element)))
-      : JSON.stringify(member);
-    return `  ${JSON.stringify(key)}: ${text}`;
-  });
+  const members = Object.entries(value).map(([key, member]) => `  ${JSON.stringify(key)}: ${byLines(member)}`);
   return `{\n${members.join(",\n")}\n}\n`;
+}
+
+function byLines(member: unknown): string {
+  if (Array.isArray(member)) return jsonList(member.map((element) => JSON.stringify(element)));
+  if (!(member instanceof Map)) return JSON.stringify(member);
+  const pairs = [...member].map(([key, element]) => `${JSON.stringify(key)}: ${JSON.stringify(element)}`);
+  return `{${jsonList(pairs).slice(1, -1)}}`;
 }
 
 /** A top-level list, from its elements' JSON. */

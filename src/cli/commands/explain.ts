@@ -34,6 +34,6 @@ function find(asked: string, codes: Code[]): Code {
   const word = (/\[(.*)\]/.exec(asked)?.[1] ?? asked).trim().toLowerCase();
   if (Object.hasOwn(catalogue, word)) return word as Code;
   throw new Refusal("bad-usage", undefined, `there is no diagnostic called "${asked}"`, {
-    hint: `the nearest is "${closest(word, codes)}"; \`ofcc explain\` lists them all`,
+    hint: `Did you mean "${closest(word, codes)}"? \`ofcc explain\` lists them all.`,
   });
 }

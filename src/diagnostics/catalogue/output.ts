@@ -25,13 +25,29 @@ export const outputCodes = {
     summary: "A file was written by a newer ofcc, in a format that this one does not know.",
     explanation: "ofcc does not guess at what the file means, and leaves it alone. Upgrade ofcc.",
   },
-  "output-name": {
-    severity: "error",
-    summary: "A name cannot serve as a file name in the output folder on every system.",
+  "damaged-manifest": {
+    severity: "warning",
+    summary: "The `manifest.json` of an earlier compile cannot be read.",
     explanation:
-      "Switches and caches give their names to files. On macOS and Windows, names that differ only in letter case " +
-      "are one file, so one switch would be given the other's flows; and no system takes a very long name. " +
-      "Rename it. `bridge` keeps a switch's bridge name as it is.",
+      "The manifest tells which files in the output folder ofcc wrote. Without it none is removed, so files of " +
+      "switches and caches that are gone may remain. Delete the folder and compile again to be rid of them.",
+  },
+  "edited-output": {
+    severity: "warning",
+    summary: "An output is no longer needed, but it is not as ofcc wrote it.",
+    explanation: "ofcc removes only what it wrote, so the file stays. Delete it, or nobody should load it.",
+  },
+  "file-name-clash": {
+    severity: "warning",
+    summary: "Two switches, or two caches, have names that differ only in letter case.",
+    explanation:
+      "Their names become file names. On macOS and Windows those would be one file, so a checkout there would give " +
+      "one switch the other's flows, and a compile there fails. Rename one; `bridge` keeps its bridge's name.",
+  },
+  "file-name-too-long": {
+    severity: "error",
+    summary: "A switch's or a cache's name is too long to be a file's name.",
+    explanation: "Shorten it to 240 bytes or fewer.",
   },
   "output-blocked": {
     severity: "error",

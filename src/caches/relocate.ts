@@ -1,0 +1,133 @@
+// One round of relocation for one catalogue: the logs are one interval, and each item moves at most once.
+import type { Cache, Content, ContentItem } from "../model/policy.js";
+import { append } from "../support/maps.js";
+import { byName } from "../support/order.js";
+import { homeOf, idAt, pinnedCache, widthOf, type Holding, type Slot } from "./holdings.js";
+import type { Asked, ItemDemand } from "./item-demand.js";
+import { betterPlace, chooseMethod, type Method, type Operations, type Routes } from "./relocation.js";
+
+export interface Move {
+  readonly item: ContentItem;
+  readonly from: Slot;
+  readonly to: Slot;
+  readonly requests: number;
+  readonly saving: number;
+  readonly operations: Operations;
+  readonly method: Method;
+}
+
+export interface RoundOptions {
+  readonly moveCost: number;
+  /** Overrules the choice that `hybrid` would make. */
+  readonly method?: Method;
+  /** These requests were decided before, so their round stands and is not completed. */
+  readonly repeated: boolean;
+}
+
+/** The moves, the greatest saving first, and the holdings after them. */
+export function relocate(
+  content: Content,
+  before: readonly Holding[],
+  demand: ItemDemand,
+  routes: Routes,
+  options: RoundOptions,
+): { moves: Move[]; holdings: Holding[] } {
+  const space = new Space(content, before);
+  const caches = [...content.caches.keys()].filter((cache) => !cache.drain).sort(byName);
+  const copies = new Map<string, Holding[]>();
+  for (const holding of before) append(copies, holding.item.url, holding);
+  const moved = new Map<ContentItem, Move>();
+
+  /** Where a URL has replicas, each switch asks the nearest. */
+  function askedOf(holding: Holding): [number, Asked][] {
+    const { url } = holding.item;
+    return [...(demand.urls.get(url) ?? [])].filter(([at]) => {
+      const distance = ({ cache }: Holding): number => routes.distancesTo(placeOf(cache))[at];
+      const nearest = copies.get(url)!.reduce((best, copy) => (distance(copy) < distance(best) ? copy : best));
+      return nearest === holding && distance(holding) < Infinity;
+    });
+  }
+
+  function decide(holding: Holding): Move | undefined {
+    const { item, cache, number } = holding;
+    const asked = askedOf(holding);
+    if (asked.length === 0 || pinnedCache(content, item) || (options.repeated && holding.previous)) return undefined;
+    const holders = copies.get(item.url)!.flatMap((copy) => [copy.cache, moved.get(copy.item)?.to.cache]);
+    const slots = caches.flatMap((other) => (holders.includes(other) ? [] : (space.slotFor(item, other) ?? [])));
+    const counts = asked.map(([at, { requests }]) => [at, requests] as const);
+    const places = slots.map((slot) => placeOf(slot.cache));
+    const better = betterPlace(routes, counts, placeOf(cache), places, options.moveCost);
+    if (!better) return undefined;
+    const operations = {
+      switch: routes.switchOperations(placeOf(cache), places[better.position]),
+      proxy: asked.filter(([, { last }]) => last >= demand.end - content.ttlSeconds).length,
+    };
+    const forced = content.mode === "hybrid" ? options.method : undefined;
+    return {
+      item,
+      from: { cache, number },
+      to: slots[better.position],
+      requests: counts.reduce((sum, [, requests]) => sum + requests, 0),
+      saving: better.saving,
+      operations,
+      method: forced ?? chooseMethod(content.mode, operations, content.switchWeight),
+    };
+  }
+
+  // Room goes to the greatest savings first, so each wish is weighed again when its turn comes.
+  const wishes = before.map((holding) => ({ holding, saving: decide(holding)?.saving ?? 0 }));
+  for (const { holding } of wishes.filter(({ saving }) => saving > 0).sort((a, b) => b.saving - a.saving)) {
+    const move = decide(holding);
+    if (!move) continue;
+    space.take(move.item, move.to);
+    moved.set(move.item, move);
+  }
+  const holdings = before.map(({ item, cache, number, previous }): Holding => {
+    const move = moved.get(item);
+    if (move) return { item, ...move.to, previous: { ...move.from, method: move.method } };
+    return { item, cache, number, previous: options.repeated ? previous : undefined };
+  });
+  return { moves: [...moved.values()], holdings };
+}
+
+function placeOf(cache: Cache): number {
+  return cache.at.switch.index;
+}
+
+/** The bytes and the IDs that are in use. An old copy keeps both, since it is dropped only later. */
+class Space {
+  private readonly bytes = new Map<Cache, number>();
+  private readonly owners = new Map<bigint, ContentItem>();
+  private readonly lowestFree = new Map<string, number>();
+
+  constructor(
+    private readonly content: Content,
+    holdings: readonly Holding[],
+  ) {
+    for (const holding of holdings) {
+      const { item, previous } = holding;
+      this.take(item, holding);
+      for (const slot of [homeOf(item), previous ?? holding]) this.owners.set(idAt(content, item, slot), item);
+    }
+  }
+
+  take(item: ContentItem, slot: Slot): void {
+    const cache = pinnedCache(this.content, item) ?? slot.cache;
+    this.bytes.set(cache, (this.bytes.get(cache) ?? 0) + (item.bytes ?? 0));
+    this.owners.set(idAt(this.content, item, slot), item);
+  }
+
+  /** The item keeps its number if that is free at the cache. Undefined if the cache has no room or no number left. */
+  slotFor(item: ContentItem, cache: Cache): Slot | undefined {
+    if ((this.bytes.get(cache) ?? 0) + (item.bytes ?? 0) > (cache.bytes ?? Infinity)) return undefined;
+    const ownerOf = (number: number): ContentItem | undefined =>
+      this.owners.get(idAt(this.content, item, { cache, number }));
+    if (this.content.mode !== "hybrid" || (ownerOf(item.item) ?? item) === item) return { cache, number: item.item };
+    const key = `${cache.name} ${item.type}`;
+    const numbers = 2 ** widthOf(this.content, "item");
+    let number = this.lowestFree.get(key) ?? 0;
+    while (number < numbers && ownerOf(number)) number++;
+    this.lowestFree.set(key, number);
+    return number < numbers ? { cache, number } : undefined;
+  }
+}

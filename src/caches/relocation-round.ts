@@ -1,0 +1,95 @@
+// `ofcc relocate`: logs and the recorded moves in, a report and the next record out.
+import { Refusal, type Diagnostics } from "../diagnostics/diagnostic.js";
+import type { Files } from "../formats/files.js";
+import type { Content, Policy } from "../model/policy.js";
+import { linkCosts, switchGraph } from "../placement/link-costs.js";
+import { formatAddress } from "../support/address-text.js";
+import { pathBeside } from "./beside-policy.js";
+import { holdingsOf, idAt, recordsOf, type Slot } from "./holdings.js";
+import { itemDemand } from "./item-demand.js";
+import type { Log } from "./logs.js";
+import { formatMoves, MOVES_SUFFIX, readMoves } from "./moves-file.js";
+import { relocate, type Move, type RoundOptions } from "./relocate.js";
+import { chooseMethod, Routes } from "./relocation.js";
+
+export interface ReportedMove extends Omit<Move, "item" | "from" | "to"> {
+  readonly content: string;
+  readonly url: string;
+  readonly from: string;
+  readonly to: string;
+  readonly oldId: string;
+  readonly newId: string;
+}
+
+export interface RelocationReport {
+  readonly requests: number;
+  /** Moves of the round before, whose overrides and drop lists go with this one. */
+  readonly completed: number;
+  readonly moves: readonly ReportedMove[];
+  /** What these moves would take in each mode. */
+  readonly operations: Readonly<Record<Content["mode"], number>>;
+}
+
+/** `record` is absent where the file needs no change. */
+export function relocationRound(
+  policy: Policy,
+  files: Files,
+  logs: readonly Log[],
+  options: Omit<RoundOptions, "repeated">,
+  diagnostics: Diagnostics,
+): { report: RelocationReport; record?: { path: string; text: string } } {
+  if (!policy.contents.some(({ items }) => items.length > 0)) {
+    throw new Refusal("nothing-to-decide", policy.contents[0]?.span, "the policy has no content items to move", {
+      hint: 'Give a `content` block a catalogue: items "catalog.csv".',
+    });
+  }
+  const recorded = readMoves(policy, files);
+  const demand = itemDemand(policy, files, logs, diagnostics);
+  const routes = new Routes(switchGraph(policy, linkCosts(policy, policy.network.metric, diagnostics)));
+  const repeated = demand.digest === recorded.demand;
+  const rounds = [...holdingsOf(policy, recorded, diagnostics)].map(([content, before]) => ({
+    content,
+    completed: repeated ? 0 : before.filter(({ previous }) => previous).length,
+    ...relocate(content, before, demand, routes, { ...options, repeated }),
+  }));
+  const operations = { "per-item": 0, proxy: 0, hybrid: 0 };
+  for (const { content, moves } of rounds) {
+    for (const move of moves) {
+      for (const mode of ["per-item", "proxy", "hybrid"] as const) {
+        operations[mode] += move.operations[chooseMethod(mode, move.operations, content.switchWeight)];
+      }
+    }
+  }
+  const report = {
+    requests: demand.requests,
+    completed: rounds.reduce((sum, { completed }) => sum + completed, 0),
+    moves: rounds.flatMap(({ content, moves }) => moves.map((move) => reported(content, move))),
+    operations,
+  };
+  const records = rounds.flatMap(({ content, holdings }) => recordsOf(content, holdings));
+  // A round that changes nothing leaves the file alone, so that a pipeline has nothing to commit.
+  if (report.moves.length + report.completed === 0 && records.length === recorded.moves.length) return { report };
+  return { report, record: { path: pathBeside(policy, MOVES_SUFFIX), text: formatMoves(demand.digest, records) } };
+}
+
+function reported(content: Content, { item, from, to, requests, saving, operations, method }: Move): ReportedMove {
+  const { family } = content.prefix;
+  const address = (slot: Slot): string =>
+    formatAddress(
+      content.mode === "proxy"
+        ? (slot.cache.addresses.find((own) => own.family === family) ?? slot.cache.addresses[0])
+        : { family, value: idAt(content, item, slot) },
+    );
+  return {
+    content: content.name,
+    url: item.url,
+    from: from.cache.name,
+    to: to.cache.name,
+    oldId: address(from),
+    newId: address(to),
+    requests: Number(requests.toFixed(3)),
+    saving: Number(saving.toFixed(3)),
+    operations,
+    method,
+  };
+}

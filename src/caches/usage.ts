@@ -1,0 +1,76 @@
+// What the caches really sent to each user. Those bytes no longer pass the operator's meter.
+import type { Diagnostics } from "../diagnostics/diagnostic.js";
+import type { Files } from "../formats/files.js";
+import { detached, type LoggedRequest } from "../formats/requests/request.js";
+import type { Policy } from "../model/policy.js";
+import { userFinder } from "../placement/demand/clients.js";
+import { remember } from "../support/maps.js";
+import { byCodePoint } from "../support/order.js";
+import { cacheFinder, eachRequest, type Log } from "./logs.js";
+
+export const USAGE_COUNTS = ["requests", "bytes", "hits", "hitBytes", "partial"] as const;
+
+export type UsageCounts = Record<(typeof USAGE_COUNTS)[number], number>;
+
+export interface UsageRow extends UsageCounts {
+  readonly user?: string;
+  readonly client?: string;
+}
+
+export interface UsageOptions {
+  readonly by: "user" | "client";
+  /** Seconds since 1970; `since` counts and `until` does not. */
+  readonly since?: number;
+  readonly until?: number;
+}
+
+const HINT = "Each request needs a client and the bytes sent, and with --since or --until a time.";
+
+/** In name order, and the clients that are no user last. */
+export function usageOf(
+  policy: Policy,
+  files: Files,
+  logs: readonly Log[],
+  { by, since, until }: UsageOptions,
+  diagnostics: Diagnostics,
+): { users: UsageRow[]; total: UsageCounts } {
+  const [findUser, findCache] = [userFinder(policy.users), cacheFinder(policy)];
+  const rows = new Map<string, UsageRow>();
+  const total = noUsage();
+  eachRequest(files, logs, diagnostics, HINT, (request) => {
+    const { client, bytes, time } = request;
+    if (time === undefined && (since ?? until) !== undefined) return "with no time";
+    if (time! < since! || time! >= until!) return undefined;
+    if (client === undefined) return "with no client";
+    // The cache that fetched these bytes logs them again when it passes them on.
+    if (findCache(client)) return undefined;
+    if (bytes === undefined) return "with no count of bytes";
+    const user = findUser(client)?.name;
+    const key = by === "client" ? detached(client) : (user ?? "");
+    const row = remember(rows, key, () => ({ user, ...(by === "client" && { client: key }), ...noUsage() }));
+    add(row, request, bytes);
+    add(total, request, bytes);
+    return undefined;
+  });
+  const last = "\u{10ffff}";
+  const users = [...rows.values()].sort(
+    (a, b) => byCodePoint(a.user ?? last, b.user ?? last) || byCodePoint(a.client ?? "", b.client ?? ""),
+  );
+  return { users, total };
+}
+
+function noUsage(): UsageCounts {
+  return { requests: 0, bytes: 0, hits: 0, hitBytes: 0, partial: 0 };
+}
+
+function add(counts: UsageCounts, { result = "", status, size, method }: LoggedRequest, bytes: number): void {
+  counts.requests++;
+  counts.bytes += bytes;
+  // After a revalidation the body still comes from the store.
+  if (/HIT|UNMODIFIED|REFRESH_FAIL_OLD|^(STALE|UPDATING|REVALIDATED)$/i.test(result)) {
+    counts.hits++;
+    counts.hitBytes += bytes;
+  }
+  const cutShort = (status ?? 200) === 200 && method !== "HEAD" && bytes < (size ?? 0);
+  if (status === 206 || cutShort || /ABORT|TIMEDOUT/.test(result)) counts.partial++;
+}

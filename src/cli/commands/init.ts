@@ -1,0 +1,32 @@
+import type { Command } from "commander";
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { Refusal } from "../../diagnostics/diagnostic.js";
+import { harmless } from "../../diagnostics/render/harmless.js";
+import { diskFiles } from "../../host/disk-files.js";
+import { writeAtomically } from "../../host/write-atomically.js";
+import { shellWord } from "../../output/shell.js";
+import { STARTER_POLICY } from "../../output/starter-policy.js";
+
+export function register(program: Command): void {
+  program
+    .command("init")
+    .description("write a starter policy")
+    .argument("[path]", "a file that ends in .ofc, a folder for policy.ofc, or - to print it", "policy.ofc")
+    .option("--force", "replace the file if it exists")
+    .addHelpText("after", "\nExample:\n  ofcc init && ofcc compile policy.ofc")
+    .action(init);
+}
+
+function init(given: string, { force }: { force?: boolean }): void {
+  if (given === "-") return void process.stdout.write(STARTER_POLICY);
+  const kind = diskFiles.kind(given) ?? (given.endsWith(".ofc") ? "file" : "folder");
+  const path = kind === "folder" ? join(given, "policy.ofc") : given;
+  if (existsSync(path) && !force) {
+    throw new Refusal("already-exists", undefined, `${path} exists already`, {
+      hint: "Give another name, or add --force to replace it.",
+    });
+  }
+  writeAtomically(path, STARTER_POLICY);
+  process.stdout.write(`${harmless(`Wrote ${path}. Next: ofcc compile ${shellWord(path)}`)}\n`);
+}

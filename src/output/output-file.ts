@@ -1,0 +1,11 @@
+export const TARGETS = ["ovs", "ryu", "caches"] as const;
+export type Target = (typeof TARGETS)[number];
+
+export const MANIFEST = "manifest.json";
+
+export interface OutputFile {
+  /** Inside the output folder, with `/`. */
+  readonly path: string;
+  readonly text: string;
+  readonly executable?: boolean;
+}
