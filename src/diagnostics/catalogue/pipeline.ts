@@ -1,3 +1,52 @@
 import type { CatalogueSection } from "../entry.js";
 
-export const pipelineCodes = {} as const satisfies CatalogueSection;
+export const pipelineCodes = {
+  "needs-extensions": {
+    severity: "error",
+    summary: "The policy asks for something that a plain OpenFlow 1.3 switch cannot do.",
+    explanation:
+      "Learning hosts, remembering connections and going from a group to a table all need Open vSwitch's Nicira extensions. Under `extensions none`, write `forwarding normal` or `forwarding table N`, steer `via mac`, and keep content in `mode proxy`. `else` and pools need `forwarding normal` there.",
+  },
+  "needs-computed-forwarding": {
+    severity: "error",
+    summary: "A tunnel is declared where other software forwards.",
+    explanation:
+      "Tags are added as a frame leaves by a link, and only under `forwarding computed` does ofcc know which port a frame leaves by. Use that mode, or remove the tunnel.",
+  },
+  "remote-failover": {
+    severity: "error",
+    summary: "An `else` chain or a pool names a cache whose port the user's switch cannot see.",
+    explanation:
+      "A switch sees only its own ports. Under `via mac` with `forwarding computed`, the packet carries its chain to each cache's switch. Under `nat`, `learn`, `forwarding normal` and `forwarding table N`, the user's switch must decide alone. Use `via mac` and `forwarding computed`, or write one rule for each switch, with `from` and that switch's own caches.",
+  },
+  "chain-families": {
+    severity: "error",
+    summary: "The caches of a pool or an `else` chain do not have the same address families.",
+    explanation:
+      "If one cache has an IPv6 address and its stand-in has none, IPv6 users are cut off at the very moment of a failure. Give every cache of the chain the same families, or steer to each in a rule of its own.",
+  },
+  "target-drained": {
+    severity: "warning",
+    summary: "Every cache of a rule is drained, and the rule has no `else`.",
+    explanation:
+      "The rule's traffic goes to the origin, so that maintenance cuts nobody off. Add `else origin` to say that this is meant, `else drop` if it must never go uncached, or another cache.",
+  },
+  "too-few-tables": {
+    severity: "error",
+    summary: "`tables` gives ofcc fewer tables than this policy needs.",
+    explanation:
+      "Widen `tables` in the `network` block. The message gives the least number for this policy; with 25, every table has a fixed place.",
+  },
+  "over-capacity": {
+    severity: "error",
+    summary: "A switch's `capacity` is too small for its flows.",
+    explanation:
+      "A switch needs room for its fixed flows, for two flows for each connection that a `learn` rule's `limit` allows, and under `forwarding computed` for at least one host. Raise `capacity`, lower `limit`, or confine users to their switches with `at`.",
+  },
+  "too-many-flows": {
+    severity: "error",
+    summary: "The policy is past a limit on flows, groups, ids or priorities.",
+    explanation:
+      "The limits are 1,000,000 flows on a switch and 10,000,000 in all; 65,279 groups on a switch; 16,383 combinations of user groups, and as many of address lists, on a switch; and a run of 59,900 rules that each overlap the next. A user with no `at` takes flows on every switch, so confine users to their switches, and name many users through a group or a prefix.",
+  },
+} as const satisfies CatalogueSection;

@@ -1,0 +1,56 @@
+import type { Protocol } from "../model/policy.js";
+import { slice, type Slice } from "../openflow/fields.js";
+import type { Action, LearnSpec, Match } from "../openflow/flow.js";
+import { ones, type Family } from "../support/bits.js";
+
+export const PROTOCOLS: readonly Protocol[] = ["tcp", "udp"];
+
+export const IN_PORT = slice("in_port");
+export const ETH_SRC = slice("eth_src");
+export const ETH_DST = slice("eth_dst");
+export const VLAN_ID = slice("vlan_tci", 0, 12);
+
+export function ipField(family: Family, end: "src" | "dst"): Slice {
+  return slice(family === 4 ? `ip_${end}` : `ipv6_${end}`);
+}
+
+export function portField(protocol: Protocol, end: "src" | "dst"): Slice {
+  return slice(`${protocol}_${end}`);
+}
+
+export function transport(family: Family, protocol: Protocol, dstPort?: number): NonNullable<Match["ip"]> {
+  return { family, transport: { protocol, dstPort } };
+}
+
+export function load(value: number | bigint, to: Slice): Action {
+  return { kind: "load", value: BigInt(value), to };
+}
+
+/** A load holds at most 64 bits. */
+export function loadWide(value: bigint, to: Slice): Action[] {
+  if (to.width <= 64) return [load(value, to)];
+  return [
+    load(value & ones(64), { ...to, width: 64 }),
+    load(value >> 64n, slice(to.field, to.offset + 64, to.width - 64)),
+  ];
+}
+
+export function move(from: Slice, to: Slice): Action {
+  return { kind: "move", from, to };
+}
+
+export function output(port: number | "all" | "normal"): Action {
+  return { kind: "output", port };
+}
+
+export function setEthDst(mac: bigint): Action {
+  return { kind: "set-eth-dst", mac };
+}
+
+export function matchSpec(to: Slice, from: Slice | bigint = to): LearnSpec {
+  return { kind: "match", from, to };
+}
+
+export function loadSpec(to: Slice, from: Slice | bigint = to): LearnSpec {
+  return { kind: "load", from, to };
+}

@@ -1,0 +1,39 @@
+import type { Span } from "../diagnostics/source.js";
+import type { Port, Rule } from "../model/policy.js";
+import type { Cause } from "../openflow/flow.js";
+import { LEARNED_BIT, ownerBits } from "../openflow/ownership.js";
+import { hashText } from "../support/hash.js";
+
+/** Cookies follow from labels, and labels from names, so that moving a line changes no flow. */
+export class Causes {
+  private readonly cookies = new Map<string, bigint>();
+
+  constructor(private readonly owner: number) {}
+
+  of(label: string, span: Span): Cause {
+    let cookie = this.cookies.get(label);
+    if (cookie === undefined)
+      this.cookies.set(label, (cookie = ownerBits(this.owner) | BigInt(hashText(label) % 2 ** 47)));
+    return { cookie, label, span };
+  }
+
+  declared({ kind, name, span }: { kind: string; name: string; span: Span }): Cause {
+    return this.of(`${kind} ${name}`, span);
+  }
+
+  learned(label: string, span: Span): Cause {
+    const cause = this.of(label, span);
+    return { ...cause, cookie: cause.cookie | LEARNED_BIT };
+  }
+}
+
+export function portLabel({ switch: at, port }: Port): string {
+  return `${at.name}:${port}`;
+}
+
+/** What stands after the arrow. */
+export function targetLabel({ target, fallbacks, otherwise, via }: Rule): string {
+  const chain = [target, ...fallbacks, ...(otherwise ? [otherwise] : [])];
+  const names = chain.map((step) => (typeof step === "string" ? step : step.name));
+  return names.join(" else ") + (via.kind === "mac" ? "" : ` via ${via.kind}`);
+}

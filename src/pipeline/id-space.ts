@@ -1,0 +1,29 @@
+import { Refusal } from "../diagnostics/diagnostic.js";
+import type { Span } from "../diagnostics/source.js";
+import { hashText } from "../support/hash.js";
+import { remember } from "../support/maps.js";
+
+/** Numbers from 1 to `largest` that follow from a key, not from its position, so that unrelated edits move none. */
+export class IdSpace {
+  private readonly ids = new Map<string, number>();
+  private readonly taken = new Set<number>();
+
+  constructor(
+    private readonly largest: number,
+    private readonly what: string,
+  ) {}
+
+  idOf(key: string, blame: Span): number {
+    return remember(this.ids, key, () => {
+      if (this.taken.size === this.largest) {
+        throw new Refusal("too-many-flows", blame, `the policy needs more than ${this.largest} ${this.what}`, {
+          hint: "merge declarations that are steered alike, or confine users to their switches with `at`",
+        });
+      }
+      let id = (hashText(key) % this.largest) + 1;
+      while (this.taken.has(id)) id = (id % this.largest) + 1;
+      this.taken.add(id);
+      return id;
+    });
+  }
+}

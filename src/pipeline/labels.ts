@@ -1,0 +1,49 @@
+import type { Cause } from "../openflow/flow.js";
+import { ones, type Masked } from "../support/bits.js";
+import { remember } from "../support/maps.js";
+import type { Causes } from "./causes.js";
+import { IdSpace } from "./id-space.js";
+import { chainLabel, type Chain } from "./steering/chain.js";
+
+export interface Label {
+  readonly mac: bigint;
+  readonly chain: Chain;
+  readonly cause: Cause;
+}
+
+/**
+ * Only a cache's own switch sees its port go down. So a packet travels there under a made-up destination MAC, a label,
+ * that names the rest of its `else` chain. Labels are 0e, then the network's cookie, then 24 bits.
+ */
+export class Labels {
+  readonly block: Masked;
+  /** The address of a host's announcement: switches learn from it, and never deliver it. */
+  readonly announcement: bigint;
+  private readonly ids = new IdSpace(2 ** 24 - 1, "`else` chains");
+  private readonly labels = new Map<string, Label>();
+
+  constructor(
+    owner: number,
+    private readonly causes: Causes,
+  ) {
+    this.announcement = (0x0en << 40n) | (BigInt(owner) << 24n);
+    this.block = { value: this.announcement, mask: ones(48) ^ ones(24) };
+  }
+
+  /** The destination MAC that sends a packet down this chain. A lone cache needs no label. */
+  addressOf(chain: Chain): bigint {
+    const [first, ...rest] = chain.caches;
+    if (rest.length === 0 && !chain.end) return first.mac;
+    const name = chainLabel(chain);
+    return remember(this.labels, name, () => {
+      const remote = chain.caches.findIndex((cache) => cache.at.switch !== first.at.switch);
+      if (remote > 0) this.addressOf({ ...chain, caches: chain.caches.slice(remote) });
+      const cause = this.causes.of(name, chain.span);
+      return { mac: this.announcement | BigInt(this.ids.idOf(name, cause.span)), chain, cause };
+    }).mac;
+  }
+
+  all(): Label[] {
+    return [...this.labels.values()];
+  }
+}

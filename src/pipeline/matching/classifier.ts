@@ -1,0 +1,99 @@
+// One table that tells which of several overlapping sets a packet is in, by writing one id for each combination.
+// For staff = 10.0.0.0/16 and lab = 10.0.5.0/24 it has two rows: 10.0.5.0/24 gives {lab, staff}, 10.0.0.0/16 gives {staff}.
+// Rules then match ids, so their flows do not multiply with the sets' members.
+import type { Slice } from "../../openflow/fields.js";
+import type { Cause, Flow } from "../../openflow/flow.js";
+import { countOnes, covers } from "../../support/bits.js";
+import { append, remember, unique } from "../../support/maps.js";
+import { byCodePoint } from "../../support/order.js";
+import type { Context } from "../context.js";
+import { IdSpace } from "../id-space.js";
+import { checkFlowCount, checkPriority } from "../limits.js";
+import { holding } from "../state.js";
+import type { Table } from "../tables.js";
+import { rankByFirstMatch } from "./first-match.js";
+import { OverlapIndex } from "./overlap-index.js";
+import { intersection, region, regionKey, type Region } from "./region.js";
+
+/** Says that the packets of a region belong to some sets. */
+export interface Membership {
+  readonly region: Region;
+  readonly sets: readonly string[];
+  readonly cause: Cause;
+}
+
+export interface ClassifierTable {
+  readonly table: Table;
+  readonly next: Table;
+  readonly field: Slice;
+  /** Takes sets away, as `except` does. */
+  readonly refine?: (sets: string[]) => string[];
+}
+
+const BASE_PRIORITY = 100;
+
+export class Classifier {
+  readonly flows: Flow[] = [];
+  private readonly combinations = new Map<number, { readonly sets: readonly string[]; readonly region: Region }>();
+  private readonly bySet = new Map<string, Region[]>();
+
+  constructor(context: Context, { table, next, field, refine }: ClassifierTable, memberships: readonly Membership[]) {
+    const ids = new IdSpace(2 ** field.width - 1, `combinations in the table "${table}" of one switch`);
+    const define = (id: number, sets: readonly string[]): void => {
+      if (this.combinations.has(id)) return;
+      const idRegion = region({ metadata: holding([field, id]) });
+      this.combinations.set(id, { sets, region: idRegion });
+      for (const set of sets) append(this.bySet, set, idRegion);
+    };
+    define(0, []);
+    const rows = closeUnderIntersection(memberships).map((row) => {
+      const sets = refine?.(row.sets) ?? row.sets;
+      const id = sets.length === 0 ? 0 : ids.idOf(sets.join("\n"), row.cause.span);
+      define(id, sets);
+      return { region: row.region, cause: row.cause, outcome: id };
+    });
+    for (const { entry, height } of rankByFirstMatch(rows)) {
+      const priority = checkPriority(BASE_PRIORITY + height, 0xffff, entry.cause.span);
+      const step = { write: holding([field, entry.outcome]), goto: next };
+      this.flows.push(context.flow(table, priority, entry.region.match, step, entry.cause));
+    }
+    if (context.tables.has(table))
+      this.flows.push(context.otherwise(table, { write: holding([field, 0]), goto: next }));
+  }
+
+  /** The packets that are in a set, once they have passed this table. */
+  inSet(set: string): readonly Region[] {
+    return this.bySet.get(set) ?? [];
+  }
+
+  inNoSet(refused: (set: string) => boolean): Region[] {
+    return [...this.combinations.values()].filter(({ sets }) => !sets.some(refused)).map((found) => found.region);
+  }
+}
+
+/** Every region and every intersection of them, the narrowest first, each with all the sets that cover it. */
+function closeUnderIntersection(
+  memberships: readonly Membership[],
+): { region: Region; sets: string[]; cause: Cause }[] {
+  const given = new OverlapIndex<Membership>((membership) => membership.region);
+  const regions = new Map<string, { region: Region; cause: Cause }>();
+  for (const membership of memberships) {
+    given.add(membership);
+    remember(regions, regionKey(membership.region), () => membership);
+  }
+  const rows = [];
+  // A Map's iterator also visits what is added on the way.
+  for (const [key, { region: here, cause }] of regions) {
+    const sets: string[] = [];
+    for (const other of given.overlapping(here)) {
+      if (covers(other.region, here)) sets.push(...other.sets);
+      else if (!covers(here, other.region)) {
+        const common = intersection(here, other.region);
+        remember(regions, regionKey(common), () => ({ region: common, cause }));
+      }
+    }
+    checkFlowCount(regions.size, cause.span);
+    rows.push({ region: here, sets: unique(sets).sort(byCodePoint), cause, key, narrowness: countOnes(here.mask) });
+  }
+  return rows.sort((a, b) => b.narrowness - a.narrowness || byCodePoint(a.key, b.key));
+}

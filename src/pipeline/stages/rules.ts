@@ -1,0 +1,132 @@
+// The `steer` rules of one switch, with the classifying tables that they read.
+import type { Rule, Switch, Traffic } from "../../model/policy.js";
+import type { Cause, Flow } from "../../openflow/flow.js";
+import { hostPattern, type Family } from "../../support/bits.js";
+import { remember, unique } from "../../support/maps.js";
+import { targetLabel } from "../causes.js";
+import { FORWARD, type Context, type Step } from "../context.js";
+import { checkFlowCount, checkPriority } from "../limits.js";
+import type { Classifier } from "../matching/classifier.js";
+import { rankByFirstMatch, type Candidate } from "../matching/first-match.js";
+import { intersections, regionKey, type Region } from "../matching/region.js";
+import type { Clause, Clauses } from "../steering/clauses.js";
+import type { Dispatcher } from "../steering/dispatch.js";
+import { DestinationStage, listsExactly, towards } from "./destinations.js";
+import { PortStage, type PortUse } from "./ports.js";
+import { userTableFlows } from "./users.js";
+
+const RULE_PRIORITY = 100;
+/** Traffic to a gateway's own address stops here, below only the classes that list that address. */
+const GATEWAY_PRIORITY = 60_000;
+
+interface Entry extends Candidate {
+  readonly step: Step;
+  readonly cause: Cause;
+}
+
+/** A class in one family. */
+interface Selection extends PortUse {
+  readonly ports: readonly Region[];
+  readonly toGateways: readonly Region[];
+  readonly regions: Map<Classifier, readonly Region[]>;
+}
+
+export class RuleStage {
+  private readonly ports: PortStage;
+  private readonly destinations: DestinationStage;
+  private readonly selections = { 4: new Map<Traffic, Selection>(), 6: new Map<Traffic, Selection>() };
+  private readonly causes = new Map<Rule, Map<string, Cause>>();
+  private readonly unsteered: Flow[];
+
+  constructor(
+    private readonly context: Context,
+    private readonly clauses: Clauses,
+  ) {
+    const { policy, causes } = context;
+    this.ports = new PortStage(context, unique(policy.rules.flatMap((rule) => rule.traffic)));
+    this.destinations = new DestinationStage(context);
+    const exemptions = policy.gateways.flatMap((gateway) =>
+      gateway.addresses.map((address) => {
+        const own = towards(hostPattern(address));
+        return [
+          regionKey(own),
+          context.flow("rules", GATEWAY_PRIORITY, own.match, FORWARD, causes.declared(gateway)),
+        ] as const;
+      }),
+    );
+    this.unsteered = [...new Map(exemptions).values(), context.otherwise("rules", FORWARD)];
+  }
+
+  flowsAt(at: Switch, dispatcher: Dispatcher): Flow[] {
+    const { clauses, userTables } = this.clauses.at(at);
+    const classifier = this.destinations.classifierFor(new Set(clauses.flatMap((clause) => clause.rule.traffic)));
+    const used = new Set<Selection>();
+    const ordinary: Entry[] = [];
+    const toGateways: Entry[] = [];
+    for (const clause of clauses) {
+      const { rule, target, senders } = clause;
+      // Under `learn`, each user's connections are counted apart.
+      const outcome = rule.via.kind === "learn" && clause.user ? clause : target;
+      const steps = new Map<string, Step>();
+      const add = (entries: Entry[], traffic: Traffic, family: Family, regions: readonly Region[]): boolean => {
+        checkFlowCount(entries.length + senders.length * regions.length, rule.span);
+        const found = intersections(senders, regions);
+        for (const region of found) {
+          const { protocol } = region.match.ip!.transport!;
+          const step = remember(steps, family + protocol, () => dispatcher.step(clause, family, protocol));
+          entries.push({ region, outcome, step, cause: this.causeOf(clause, traffic) });
+        }
+        return found.length > 0;
+      };
+      for (const traffic of rule.traffic) {
+        for (const family of target.families) {
+          const selection = this.selectionOf(traffic, family);
+          const regions = remember(selection.regions, classifier, () => {
+            const destinations = this.destinations.regionsOf(traffic, classifier);
+            checkFlowCount(selection.ports.length * destinations.length, rule.span);
+            return intersections(selection.ports, destinations);
+          });
+          if (add(ordinary, traffic, family, regions)) used.add(selection);
+          add(toGateways, traffic, family, selection.toGateways);
+        }
+      }
+    }
+    return [
+      this.ports.flowsFor(used),
+      classifier.flows,
+      userTableFlows(userTables),
+      this.ranked(toGateways, GATEWAY_PRIORITY + 1, 0xffff),
+      this.ranked(ordinary, RULE_PRIORITY, GATEWAY_PRIORITY - 1),
+      this.unsteered,
+    ].flat();
+  }
+
+  private ranked(entries: readonly Entry[], lowest: number, highest: number): Flow[] {
+    return rankByFirstMatch(entries).map(({ entry: { region, step, cause }, height }) =>
+      this.context.flow("rules", checkPriority(lowest + height, highest, cause.span), region.match, step, cause),
+    );
+  }
+
+  private selectionOf(traffic: Traffic, family: Family): Selection {
+    return remember(this.selections[family], traffic, () => {
+      const ports = this.ports.regionsOf({ traffic, family });
+      const listed = this.context.policy.gateways.flatMap((gateway) =>
+        gateway.addresses.filter((address) => listsExactly(traffic, address)),
+      );
+      const toGateways = intersections(
+        ports,
+        listed.map((address) => towards(hostPattern(address))),
+      );
+      return { traffic, family, ports, toGateways, regions: new Map() };
+    });
+  }
+
+  /** Names one class and one source, so that adding another to the rule changes no cookie. */
+  private causeOf({ rule, from }: Clause, traffic: Traffic): Cause {
+    const subject = from ? `${traffic.name} from ${from}` : traffic.name;
+    const known = remember(this.causes, rule, () => new Map<string, Cause>());
+    return remember(known, subject, () =>
+      this.context.causes.of(`steer ${subject} -> ${targetLabel(rule)}`, rule.span),
+    );
+  }
+}

@@ -1,0 +1,75 @@
+// Tells which groups a packet's users are in. Users with a MAC and users without have a table each: in one table,
+// every MAC would overlap every address, and each pair would need a flow.
+import type { Switch, User } from "../../model/policy.js";
+import type { Flow } from "../../openflow/flow.js";
+import { append } from "../../support/maps.js";
+import { byName } from "../../support/order.js";
+import type { Context } from "../context.js";
+import { Classifier, type Membership } from "../matching/classifier.js";
+import type { Region } from "../matching/region.js";
+import { CLASS } from "../state.js";
+import type { Source } from "../steering/sources.js";
+import { BySwitch, switchesOf, type UserRegions } from "../steering/user-regions.js";
+
+export type UserTable = "users-by-ip" | "users-by-mac";
+
+export function userTableOf(user: User): UserTable {
+  return user.macs.length > 0 ? "users-by-mac" : "users-by-ip";
+}
+
+export interface UserSets {
+  readonly user: User;
+  readonly regions: readonly Region[];
+  readonly sets: readonly string[];
+}
+
+export type UserTables = Readonly<Record<UserTable, Classifier>>;
+
+export function userTableFlows(tables: UserTables): Flow[] {
+  return [...tables["users-by-ip"].flows, ...tables["users-by-mac"].flows];
+}
+
+export class UserStage {
+  private readonly members = new BySwitch<readonly [User, string[]]>();
+  private common?: UserTables;
+
+  constructor(
+    private readonly context: Context,
+    private readonly regions: UserRegions,
+    sources: readonly Source[],
+  ) {
+    const audiences = new Map(
+      sources.flatMap((source) => (source.kind === "audience" ? [[source.name, source.users] as const] : [])),
+    );
+    const setsOf = new Map<User, string[]>();
+    for (const [name, users] of audiences) for (const user of users) append(setsOf, user, name);
+    for (const member of [...setsOf].sort(([a], [b]) => byName(a, b))) this.members.add(member, switchesOf(member[0]));
+  }
+
+  /** `more` puts users into sets that matter at this switch alone. */
+  tablesAt(at: Switch, more: readonly UserSets[]): UserTables {
+    if (more.length > 0 || this.members.hasOwnAt(at)) return this.build(at, more);
+    return (this.common ??= this.build(at, more));
+  }
+
+  private build(at: Switch, more: readonly UserSets[]): UserTables {
+    const members = this.members.at(at).map(([user, sets]) => ({ user, sets, regions: this.regions.at(user, at) }));
+    const memberships: Record<UserTable, Membership[]> = { "users-by-ip": [], "users-by-mac": [] };
+    for (const { user, sets, regions } of [...members, ...more]) {
+      const cause = this.context.causes.declared(user);
+      for (const region of regions) memberships[userTableOf(user)].push({ region, sets, cause });
+    }
+    return {
+      "users-by-ip": new Classifier(
+        this.context,
+        { table: "users-by-ip", next: "users-by-mac", field: CLASS.userByIp },
+        memberships["users-by-ip"],
+      ),
+      "users-by-mac": new Classifier(
+        this.context,
+        { table: "users-by-mac", next: "rules", field: CLASS.userByMac },
+        memberships["users-by-mac"],
+      ),
+    };
+  }
+}

@@ -1,0 +1,102 @@
+import type { Placement, Rule, Switch, User } from "../../model/policy.js";
+import type { Solution } from "../../placement/solution.js";
+import { addressBits, countOnes, FAMILIES, type Family } from "../../support/bits.js";
+import { byName } from "../../support/order.js";
+import { OverlapIndex } from "../matching/overlap-index.js";
+import { intersections, region, type Region } from "../matching/region.js";
+import type { Source } from "./sources.js";
+import type { Target, Targets } from "./targets.js";
+import { BySwitch, type UserRegions } from "./user-regions.js";
+
+/** One address of one of the placement's users. */
+interface Claim {
+  readonly user: User;
+  readonly solution: Solution;
+  readonly region: Region;
+  readonly family: Family;
+  /** The length of the source prefix. A MAC alone names one device, as a whole address does. */
+  readonly length: number;
+}
+
+export interface Share {
+  readonly user: User;
+  readonly target: Target;
+  readonly regions: readonly Region[];
+  readonly length: number;
+  /** Users with longer prefixes inside these regions, whom the placement does not take here: the next rule decides. */
+  readonly absent: readonly { readonly user: User; readonly regions: readonly Region[]; readonly length: number }[];
+}
+
+const FAMILY_REGIONS = FAMILIES.map((family) => region({ ip: { family } }));
+
+/** Who a rule with a `per user` placement takes at each switch, and to which cache. */
+export class PerUserRule {
+  private readonly claims = new BySwitch<Claim>();
+  private readonly longer = new Map<Claim, Claim[]>();
+  private readonly namedUsers = new Set<User>();
+  private readonly namedRegions = new OverlapIndex<{ user: User; region: Region }>((named) => named.region);
+  private readonly namedSwitches = new Set<Switch | undefined>();
+
+  constructor(
+    private readonly rule: Rule,
+    private readonly placement: Placement,
+    sources: readonly Source[],
+    private readonly targets: Targets,
+    private readonly users: UserRegions,
+  ) {
+    for (const source of sources) {
+      if (source.kind === "ports") this.namedSwitches.add(source.at);
+      if (source.kind !== "user") continue;
+      this.namedUsers.add(source.user);
+      for (const own of users.identity(source.user)) this.namedRegions.add({ user: source.user, region: own });
+    }
+    const claims = targets.solutionsOf(placement).flatMap((solution) => this.claimsOf(solution));
+    claims.sort((a, b) => b.length - a.length || byName(a.user, b.user));
+    const longer = new OverlapIndex<Claim>((claim) => claim.region);
+    let indexed = 0;
+    for (const claim of claims) {
+      while (claims[indexed].length > claim.length) longer.add(claims[indexed++]);
+      this.longer.set(claim, longer.overlapping(claim.region));
+      this.claims.add(claim, placement.perUser === "everywhere" ? undefined : claim.solution.demand.keys());
+    }
+  }
+
+  /** The longest prefix first. */
+  sharesAt(at: Switch): Share[] {
+    const shares: Share[] = [];
+    for (const claim of this.claims.at(at)) {
+      const target = this.targetOf(claim, at);
+      const regions = target ? this.allowedByFrom(claim, at) : [];
+      if (!target || regions.length === 0) continue;
+      const absent = this.longer
+        .get(claim)!
+        .filter((other) => !this.targetOf(other, at))
+        .map(({ user, region: own, length }) => ({ user, length, regions: this.users.at(user, at, [own]) }));
+      shares.push({ user: claim.user, target, regions, length: claim.length, absent });
+    }
+    return shares;
+  }
+
+  private claimsOf(solution: Solution): Claim[] {
+    const user = solution.user!;
+    return intersections(this.users.identity(user), FAMILY_REGIONS).map((own) => {
+      const { family, src } = own.match.ip!;
+      const length = user.addresses.length === 0 ? addressBits(family) : countOnes(src?.mask ?? 0n);
+      return { user, solution, region: own, family, length };
+    });
+  }
+
+  private targetOf({ solution, family }: Claim, at: Switch): Target | undefined {
+    if (this.placement.perUser !== "everywhere" && !solution.demand.has(at)) return undefined;
+    const target = this.targets.at(this.rule, at, solution);
+    return target?.families.includes(family) ? target : undefined;
+  }
+
+  private allowedByFrom(claim: Claim, at: Switch): readonly Region[] {
+    const own = this.users.at(claim.user, at, [claim.region]);
+    if (this.namedSwitches.has(undefined) || this.namedSwitches.has(at) || this.namedUsers.has(claim.user)) return own;
+    return this.namedRegions
+      .overlapping(claim.region)
+      .flatMap((named) => intersections(own, this.users.at(named.user, at, [named.region])));
+  }
+}
