@@ -72,7 +72,7 @@ export type Action =
 
 /** What in the policy a flow is there for. */
 export interface Cause {
-  /** The low 47 bits come from `label` alone. */
+  /** It follows from `label`, never from a line number. */
   readonly cookie: bigint;
   /** Such as "cache edge1" or "steer web from staff". */
   readonly label: string;

@@ -1,7 +1,9 @@
 // How our flows and groups are told from other software's. Switches store this, so it never changes meaning.
 //
-//   cookie:    16 bits `network.cookie` | 1 bit "learned" | 47 bits that name the cause
+//   cookie:    16 bits `network.cookie` | 1 bit "learned" | 1 bit "sealed" | 46 bits of hash
 //   group id:  16 bits `network.cookie` | 16 bits that name the buckets
+//
+// The hash names the flow's cause; in a sealed cookie, the whole flow (see seal.ts).
 
 export const OWNER_MASK = 0xffffn << 48n;
 export const LEARNED_BIT = 1n << 47n;

@@ -2,7 +2,9 @@ import { Refusal, type Diagnostics } from "../diagnostics/diagnostic.js";
 import type { ContentPlan } from "../model/content-plan.js";
 import type { Policy, Rule, Switch } from "../model/policy.js";
 import type { Flow } from "../openflow/flow.js";
+import { sealed } from "../openflow/seal.js";
 import type { Solution } from "../placement/solution.js";
+import { remember } from "../support/maps.js";
 import { hostLimit } from "./capacity.js";
 import { Causes } from "./causes.js";
 import { Context, FORWARD } from "./context.js";
@@ -100,6 +102,9 @@ function forward(context: Context, steered: readonly Steered[], labels: Labels):
   const forwarding = features.computed ? new ForwardStage(context, labels) : undefined;
   const egress = egressStage(context);
   const handOver = handOverFlow(context);
+  const sealedFlows = new Map<Flow, Flow>();
+  const seal = (flow: Flow): Flow =>
+    flow.actions.length === 0 ? flow : remember(sealedFlows, flow, () => sealed(flow));
   let total = 0;
   return steered.map(({ at, flows: before, groups, quotas }) => {
     const flows = before.concat(forwarding ? [...forwarding.flowsAt(at, groups), ...egress(at)] : handOver);
@@ -109,7 +114,7 @@ function forward(context: Context, steered: readonly Steered[], labels: Labels):
     checkTotalFlowCount((total += flows.length), at.span);
     return {
       switch: at,
-      flows: flows.sort((a, b) => a.table - b.table || b.priority - a.priority),
+      flows: flows.map(seal).sort((a, b) => a.table - b.table || b.priority - a.priority),
       groups: groups.all(),
       learnedFlows: connections + (hosts ? flowsForHosts(limit) : 0),
       learnedCauses: [

@@ -13,7 +13,7 @@ export class Causes {
   of(label: string, span: Span): Cause {
     let cookie = this.cookies.get(label);
     if (cookie === undefined)
-      this.cookies.set(label, (cookie = ownerBits(this.owner) | BigInt(hashText(label) % 2 ** 47)));
+      this.cookies.set(label, (cookie = ownerBits(this.owner) | BigInt(hashText(label) % 2 ** 46)));
     return { cookie, label, span };
   }
 
