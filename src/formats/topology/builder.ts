@@ -9,6 +9,8 @@ import { endOf, malformed, quoted, type Word } from "./words.js";
 export const MOST_NODES = 100_000;
 export const MOST_LINKS = 1_000_000;
 export const MOST_DEPTH = 64;
+/** The largest number that a policy holds. */
+const MOST_AMOUNT = 1e15;
 
 export type NodeDraft = { -readonly [Key in keyof TopologyNode]: TopologyNode[Key] };
 export type LinkFacts = Omit<TopologyLink, "ends" | "span">;
@@ -45,6 +47,7 @@ export class TopologyBuilder {
     }
     if (this.nodes.length === MOST_NODES) throw tooLarge(id, `${MOST_NODES} nodes`);
     if (facts.dpid !== undefined) {
+      if (facts.dpid === 0n) throw malformed(id, `${quoted(id.text)} has dpid 0, which OVS does not keep`);
       const twin = this.dpids.get(facts.dpid);
       if (twin !== undefined) throw malformed(id, `${quoted(id.text)} has the same dpid as ${quoted(twin)}`);
       this.dpids.set(facts.dpid, id.text);
@@ -80,6 +83,9 @@ export class TopologyBuilder {
 
   link(span: Span, from: number, to: number, facts: LinkFacts = {}): void {
     if (this.links.length === MOST_LINKS) throw tooLarge(span, `${MOST_LINKS} links`);
+    if (Math.max(facts.cost ?? 0, (facts.delayMs ?? 0) * 1000, facts.bitsPerSecond ?? 0) > MOST_AMOUNT) {
+      throw malformed(span, "this link's delay, cost or bandwidth is too large", "Check its unit.");
+    }
     facts.ports?.forEach((port, side) => {
       if (port === undefined) return;
       const node = side === 0 ? from : to;
@@ -96,6 +102,8 @@ export class TopologyBuilder {
   finish(facts: Partial<Pick<Topology, "name" | "metric" | "medians" | "capacitated" | "visitors">> = {}): Topology {
     const { format, nodes, notes, loops } = this;
     if (nodes.length === 0) throw malformed(endOf(this.file), "the file declares no node");
+    const heavy = nodes.find(({ demand = 0 }) => demand > MOST_AMOUNT);
+    if (heavy) throw malformed(heavy.span, `the demand of ${quoted(heavy.id)} is too large`, "Check its unit.");
     if (loops.length > 0) {
       notes.push(`Dropped ${counted(loops.length, "link")} from a node to itself, at ${listed(loops)}.`);
     }

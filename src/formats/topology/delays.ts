@@ -7,7 +7,7 @@ import type { Point, TopologyLink, TopologyNode } from "./topology.js";
 const EARTH_RADIUS_KM = 6371;
 const FIBRE_KM_PER_MS = 200;
 /** Two routers in one city share a location, but the link between them still takes time. */
-const LEAST_DELAY_MS = 0.001;
+const LEAST_DELAY_MS = 0.0001;
 
 export function isOnEarth({ x, y }: Point): boolean {
   return Math.abs(x) <= 180 && Math.abs(y) <= 90;
@@ -21,9 +21,9 @@ export function kilometresBetween(a: Point, b: Point): number {
   return 2 * EARTH_RADIUS_KM * Math.asin(Math.sqrt(Math.min(1, haversine)));
 }
 
-/** Rounded to a microsecond, which also hides the last bits in which machines' sines differ. */
+/** Rounded to four digits, which also hides the last bits in which machines' sines differ. */
 export function fibreDelayMs(kilometres: number): number {
-  return Math.max(LEAST_DELAY_MS, Math.round((kilometres / FIBRE_KM_PER_MS) * 1000) / 1000);
+  return Math.max(LEAST_DELAY_MS, Number((kilometres / FIBRE_KM_PER_MS).toPrecision(4)));
 }
 
 /** Gives every link a delay, unless none has a delay or two locations to start from. */

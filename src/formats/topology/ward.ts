@@ -24,6 +24,7 @@ export function wardTree(points: readonly Point[]): Cluster {
     let least = previous ? mergeCost(last, previous) : Infinity;
     for (const other of open) {
       const cost = mergeCost(last, other);
+      // Only rounding could make an earlier link of the chain the nearest.
       if (cost < least && other !== last && !chain.includes(other)) [nearest, least] = [other, cost];
     }
     if (previous && nearest === previous) {

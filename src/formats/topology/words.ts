@@ -51,12 +51,13 @@ export function expectWords(words: readonly Word[], shape: string): void {
 }
 
 export function isNumber(text: string): boolean {
-  return NUMBER.test(text) && Math.abs(Number(text)) < 1e18;
+  return NUMBER.test(text) && Math.abs(Number(text)) <= 1e15;
 }
 
 export function numberOf(word: Word, what: string): number {
   const text = word.text.trim();
   if (isNumber(text)) return Number(text);
+  if (NUMBER.test(text)) throw malformed(word, `${quoted(text)} is too large for ${what}`);
   const hint = /^-?\d+,\d+$/.test(text) ? "Write a decimal point, and no thousands separator." : undefined;
   throw malformed(word, `${what} must be a number, not ${quoted(text)}`, hint);
 }

@@ -34,7 +34,8 @@ export function userFinder(users: readonly User[]): (client: string) => User | u
 
   function search(client: string): User | undefined {
     if (names.has(client)) return names.get(client);
-    if (MAC.test(client)) return macs.get(BigInt(`0x${client.replace(/[:.-]/g, "")}`));
+    const mac = loggedMac(client);
+    if (mac !== undefined) return macs.get(mac);
     const address = loggedAddress(client);
     for (const { family, mask, users } of longestFirst) {
       const user = family === address?.family ? users.get(address.value & mask) : undefined;
@@ -54,8 +55,12 @@ export function userFinder(users: readonly User[]): (client: string) => User | u
   };
 }
 
+export function loggedMac(client: string): bigint | undefined {
+  return MAC.test(client) ? BigInt(`0x${client.replace(/[:.-]/g, "")}`) : undefined;
+}
+
 /** Logs add what a policy may not: brackets, a port, a zone, and `::ffff:` before an IPv4 client of an IPv6 socket. */
-function loggedAddress(client: string): Address | undefined {
+export function loggedAddress(client: string): Address | undefined {
   const octets = /^(?:::ffff:)?(\d{1,3})\.(\d{1,3})\.(\d{1,3})\.(\d{1,3})(?::\d+)?$/i
     .exec(client)
     ?.slice(1)

@@ -1,0 +1,35 @@
+import { basename } from "node:path";
+import type { Command } from "commander";
+import { reporting } from "../load.js";
+
+const HELP = `
+Formats, told apart by content:
+  GraphML, GML, SNDlib (text and XML), Rocketfuel latencies, OR-Library pmed and pmedcap,
+  Faucet YAML, containerlab YAML, Ryu's topology JSON, a table of links (from,to,delay),
+  a table of access points (ap,x,y), and association traces (time,user,ap)
+
+Examples:
+  ofcc import Geant2012.graphml > policy.ofc
+  ofcc import switches.json links.json --bare --out network.ofc`;
+
+export function register(program: Command): void {
+  program
+    .command("import")
+    .description("print a policy for a topology held in another format")
+    .argument("<file...>", "the topology, or - for standard input")
+    .option("--bare", "only switches and links, for another policy to include")
+    .option("-o, --out <file>", "write here instead of to standard output", "-")
+    .addHelpText("after", HELP)
+    .action(importTopology);
+}
+
+async function importTopology(paths: string[], { bare, out }: { bare?: boolean; out: string }): Promise<void> {
+  const { readTopology } = await import("../../formats/topology/read.js");
+  const { policyText } = await import("../../import/policy-text.js");
+  const { deliver } = await import("../deliver.js");
+  const names = paths.map((path) => (path === "-" ? "standard input" : basename(path)));
+  const text = await reporting((files) =>
+    policyText(readTopology(files, paths[0], ...paths.slice(1)), names, { bare }),
+  );
+  deliver(text, out, paths);
+}

@@ -1,0 +1,69 @@
+// The usual figure: a card for each switch, with a row for its gateway and one for each cache in use.
+import { INK, MUTED } from "./colours.js";
+import { cacheIcon, gatewayIcon } from "./icons.js";
+import { layOut, type Size } from "./layout.js";
+import { aboutWire, demandText, type Scene, type Site } from "./scene.js";
+import { element, text, textWidth, tooltip, type Figure, type Markup } from "./svg.js";
+
+const NAME_SIZE = 14;
+const ROW_SIZE = 12;
+const HEAD = 28;
+const ROW = 24;
+const PAD = 5;
+const ICON = 16;
+
+export async function cardFigure(scene: Scene): Promise<Figure> {
+  const sizes = scene.sites.map(sizeOf);
+  const { width, height, centres, paths } = await layOut(scene, sizes);
+  const dense = scene.wires.length > 4 * scene.sites.length && scene.sites.length > 20;
+  const wires = scene.wires.map((wire, index) => {
+    const style = { stroke: wire.colour, "stroke-width": dense ? 0.5 : wire.links.length > 1 ? 4 : 1.6 };
+    return element("path", { d: paths[index], ...style }, [tooltip(aboutWire(wire))]);
+  });
+  const cards = scene.sites.map((site, index) => card(site, centres[index].x, centres[index].y, sizes[index]));
+  return { width, height, parts: [element("g", { fill: "none", "stroke-opacity": dense ? 0.4 : 0.75 }, wires), ...cards] };
+}
+
+function demandRow({ demand }: Site): string[] {
+  return demand === undefined ? [] : [`demand ${demandText(demand)}`];
+}
+
+function sizeOf(site: Site): Size {
+  const rows = [...site.gateways, ...site.chosen.map(({ cache }) => cache)].map(({ name }) => name);
+  const widths = [
+    textWidth(site.switch.name, NAME_SIZE) + (site.idle.length > 0 ? ICON : 0),
+    ...rows.map((name) => textWidth(name, ROW_SIZE) * 1.1 + ICON + PAD),
+    ...demandRow(site).map((row) => textWidth(row, ROW_SIZE)),
+  ];
+  const count = widths.length - 1;
+  return { width: Math.max(24, ...widths) + 3 * PAD, height: HEAD + count * ROW + (count > 0 ? 2 : 0) };
+}
+
+function card(site: Site, x: number, middle: number, { width, height }: Size): Markup {
+  const { colour, idle, chosen } = site;
+  const [left, top] = [x - width / 2, middle - height / 2];
+  const outline = { stroke: colour.strong, "stroke-width": chosen.length > 0 ? 3 : 1 };
+  const unused = idle.length > 0 ? `; unused here: ${idle.map(({ name }) => name).join(", ")}` : "";
+  const parts = [
+    tooltip(site.about + unused),
+    element("rect", { x: left, y: top, width, height, rx: 7, fill: colour.tint, ...outline }),
+    text(site.switch.name, x - (idle.length > 0 ? ICON / 2 : 0), top + HEAD / 2, NAME_SIZE, { fill: INK }),
+    idle.length > 0 && cacheIcon(left + width - 12, top + HEAD / 2, "none", MUTED, 0.75),
+  ];
+  let y = top + HEAD + ROW / 2 - 3 - ROW;
+  const iconX = left + PAD + 10;
+  const nameX = x + ICON / 2;
+  for (const { name } of site.gateways) {
+    parts.push(gatewayIcon(iconX, (y += ROW)), text(name, nameX, y, ROW_SIZE, { fill: INK }));
+  }
+  for (const { cache, colour } of chosen) {
+    y += ROW;
+    parts.push(
+      element("rect", { x: left + PAD, y: y - 10.5, width: width - 2 * PAD, height: 21, rx: 4, fill: colour.strong }),
+      cacheIcon(iconX, y, "none", "#ffffff"),
+      text(cache.name, nameX, y, ROW_SIZE, { fill: "#ffffff", "font-weight": "bold", class: "cache" }),
+    );
+  }
+  for (const row of demandRow(site)) parts.push(text(row, x, (y += ROW), ROW_SIZE, { fill: INK, "font-style": "italic" }));
+  return element("g", { class: "switch", "text-anchor": "middle" }, parts);
+}

@@ -1,0 +1,51 @@
+// A colour for each cache. With more caches than colours, those that serve neighbouring switches still differ.
+import type { Cache, Pool } from "../model/policy.js";
+import { remember } from "../support/maps.js";
+import { cachesOf, type Destination, type View } from "./view.js";
+
+export interface Colour {
+  /** Dark enough to carry white text. */
+  readonly strong: string;
+  /** Light enough to carry black text. */
+  readonly tint: string;
+}
+
+export const INK = "#1f2430";
+export const MUTED = "#5f6773";
+export const LINE = "#b4bac4";
+
+const HUES = ["#1565c0", "#d35400", "#1b873f", "#9c27b0", "#c2183c", "#00838f", "#9a7400", "#6d4c41", "#d0459a", "#5e50d6", "#5f7d12", "#37566b"];
+const ORIGIN: Colour = { strong: "#8d95a1", tint: "#ffffff" };
+const DROP: Colour = { strong: INK, tint: "#d9dce1" };
+
+export function colourer({ policy, destinations, chosen }: View): (destination: Destination) => Colour {
+  const neighbours = new Map<Destination, Set<Destination>>();
+  for (const { ends } of policy.links) {
+    const [a, b] = ends.map((end) => destinations[end.switch.index]);
+    remember(neighbours, a, () => new Set()).add(b);
+    remember(neighbours, b, () => new Set()).add(a);
+  }
+  const served = new Set(destinations);
+  const pools = [...served].filter((each): each is Pool => typeof each === "object" && each.kind === "pool");
+  const hues = new Map<Destination, string>();
+  const queue = [...HUES];
+  function assign(server: Cache | Pool): void {
+    const near = new Set([...(neighbours.get(server) ?? [])].map((other) => hues.get(other)));
+    const [hue] = queue.splice(Math.max(0, queue.findIndex((each) => !near.has(each))), 1);
+    queue.push(hue);
+    hues.set(server, hue);
+  }
+  for (const pool of pools) {
+    assign(pool);
+    for (const member of cachesOf(pool)) if (!served.has(member)) hues.set(member, hues.get(pool)!);
+  }
+  for (const cache of policy.caches) if (chosen.has(cache) && !hues.has(cache)) assign(cache);
+  return (destination) => {
+    const strong = hues.get(destination);
+    return strong ? { strong, tint: tinted(strong) } : destination === "drop" ? DROP : ORIGIN;
+  };
+}
+
+function tinted(colour: string): string {
+  return colour.replace(/\w\w/g, (channel) => Math.round(255 - (255 - parseInt(channel, 16)) * 0.2).toString(16));
+}

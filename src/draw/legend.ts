@@ -1,0 +1,53 @@
+// Says what each colour and mark means, with the busiest caches first.
+import { counted } from "../formats/topology/prose.js";
+import { INK, MUTED } from "./colours.js";
+import { cacheIcon, gatewayIcon } from "./icons.js";
+import { nameOf, type Scene } from "./scene.js";
+import { element, text, textWidth, type Figure, type Markup } from "./svg.js";
+import type { Destination, View } from "./view.js";
+
+const SIZE = 12;
+const ROW = 22;
+const INDENT = 26;
+const MOST_LISTED = 12;
+
+interface Entry {
+  readonly icon?: (x: number, y: number) => Markup;
+  readonly name: string;
+  readonly detail?: string;
+}
+
+export function legendFigure(view: View, scene: Scene): Figure {
+  const keys: Entry[] = [];
+  if (view.chosen.size > 0) keys.push({ icon: (x, y) => cacheIcon(x, y, MUTED, INK), name: "cache in use" });
+  if (scene.sites.some((site) => site.idle.length > 0)) {
+    keys.push({ icon: (x, y) => cacheIcon(x, y, "none", MUTED, 0.75), name: "cache not in use" });
+  }
+  if (view.policy.gateways.length > 0) keys.push({ icon: gatewayIcon, name: "gateway" });
+  const entries = [...destinationEntries(view, scene), { name: "" }, ...keys];
+  const detailX = INDENT + Math.max(...entries.map(({ name, detail }) => (detail ? textWidth(name, SIZE) * 1.1 : 0))) + 8;
+  const parts = entries.flatMap(({ icon, name, detail }, row) => {
+    const y = (row + 0.5) * ROW;
+    if (name === "") return [];
+    const title = text(name, INDENT, y, SIZE, detail ? { fill: INK, "font-weight": "bold" } : { fill: MUTED });
+    return [icon?.(9, y), title, detail && text(detail, detailX, y, SIZE, { fill: MUTED })].filter((part) => !!part);
+  });
+  const widths = entries.map(({ name, detail }) => (detail ? detailX + textWidth(detail, SIZE) : INDENT + textWidth(name, SIZE)));
+  return { width: Math.max(...widths), height: entries.length * ROW, parts: parts as Markup[] };
+}
+
+function destinationEntries({ destinations }: View, { colourOf }: Scene): Entry[] {
+  const counts = new Map<Destination, number>();
+  for (const destination of destinations) counts.set(destination, (counts.get(destination) ?? 0) + 1);
+  const busiest = [...counts].sort((a, b) => b[1] - a[1]);
+  const entries = busiest.slice(0, MOST_LISTED).map(([destination, count]): Entry => {
+    const { strong, tint } = colourOf(destination);
+    return {
+      icon: (x, y) => element("rect", { x: x - 8, y: y - 6, width: 16, height: 12, rx: 3, fill: tint, stroke: strong, "stroke-width": 2.5 }),
+      name: nameOf(destination),
+      detail: counted(count, "switch", "switches"),
+    };
+  });
+  if (busiest.length > MOST_LISTED) entries.push({ name: `and ${busiest.length - MOST_LISTED} more; colours repeat` });
+  return entries;
+}

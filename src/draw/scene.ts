@@ -1,0 +1,80 @@
+// A view, sorted by switch: all that either kind of figure draws.
+import type { Cache, Gateway, Link, Switch } from "../model/policy.js";
+import { spanningForest, type Forest } from "../placement/forest.js";
+import { Graph } from "../placement/graph.js";
+import { colourer, LINE, type Colour } from "./colours.js";
+import type { Destination, View } from "./view.js";
+
+export interface Site {
+  readonly switch: Switch;
+  readonly colour: Colour;
+  readonly gateways: Gateway[];
+  readonly chosen: { readonly cache: Cache; readonly colour: Colour }[];
+  /** Caches that are declared here, and not used in this picture. */
+  readonly idle: Cache[];
+  readonly demand?: number;
+  /** For a tooltip. */
+  readonly about: string;
+}
+
+/** All the links between two switches. */
+export interface Wire {
+  readonly from: number;
+  readonly to: number;
+  readonly links: Link[];
+  /** That of both ends, if they go to one cache. */
+  readonly colour: string;
+}
+
+export interface Scene {
+  readonly sites: readonly Site[];
+  readonly wires: readonly Wire[];
+  /** Rooted at the gateways. */
+  readonly forest: Forest;
+  readonly colourOf: (destination: Destination) => Colour;
+}
+
+export function sceneOf(view: View): Scene {
+  const { policy, destinations, chosen, demand } = view;
+  const colourOf = colourer(view);
+  const sites = policy.switches.map((at): Site => {
+    const destination = destinations[at.index];
+    const about = `${at.name} → ${nameOf(destination)}`;
+    return { switch: at, colour: colourOf(destination), gateways: [], chosen: [], idle: [], demand: demand.get(at), about };
+  });
+  for (const gateway of policy.gateways) sites[gateway.at.switch.index].gateways.push(gateway);
+  for (const cache of policy.caches) {
+    const site = sites[cache.at.switch.index];
+    if (chosen.has(cache)) site.chosen.push({ cache, colour: colourOf(cache) });
+    else site.idle.push(cache);
+  }
+  const byEnds = new Map<string, Wire>();
+  for (const link of policy.links) {
+    const [from, to] = link.ends.map((end) => end.switch.index).sort((a, b) => a - b);
+    const shared = destinations[from] === destinations[to] && typeof destinations[from] === "object";
+    const wire = byEnds.get(`${from} ${to}`) ?? { from, to, links: [], colour: shared ? sites[from].colour.strong : LINE };
+    wire.links.push(link);
+    byEnds.set(`${from} ${to}`, wire);
+  }
+  const wires = [...byEnds.values()];
+  const graph = new Graph(
+    sites.length,
+    wires.map(({ from, to }) => ({ from, to, cost: 1 })),
+  );
+  const forest = spanningForest(graph, [...policy.gateways.map(({ at }) => at.switch.index), ...sites.keys()]);
+  return { sites, wires, forest, colourOf };
+}
+
+export function nameOf(destination: Destination): string {
+  return typeof destination === "string" ? destination : destination.name;
+}
+
+export function aboutWire({ links }: Wire): string {
+  const describe = ({ ends, delayMs }: Link): string =>
+    ends.map((end) => `${end.switch.name}:${end.port}`).join(" – ") + (delayMs === undefined ? "" : `, ${delayMs} ms`);
+  return links.map(describe).join("; ");
+}
+
+export function demandText(demand: number): string {
+  return String(demand >= 100 ? Math.round(demand) : Number(demand.toPrecision(2)));
+}

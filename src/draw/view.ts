@@ -1,0 +1,116 @@
+// What a picture shows: for one class of traffic, where each switch sends it.
+import type { Cache, Placement, Policy, Pool, Rule, Switch, Traffic, User } from "../model/policy.js";
+import type { Solution } from "../placement/solution.js";
+import { covers } from "../support/bits.js";
+import { append, remember } from "../support/maps.js";
+
+export type Destination = Cache | Pool | "origin" | "drop";
+
+export interface Choice {
+  readonly user?: User;
+  readonly traffic?: Traffic;
+  /** Shown as if it took all traffic, whatever the rules say. */
+  readonly placement?: Placement;
+}
+
+export interface View {
+  readonly policy: Policy;
+  readonly caption: string;
+  /** By switch index. */
+  readonly destinations: readonly Destination[];
+  /** The caches that serve a switch, or that a placement in the picture chose. */
+  readonly chosen: ReadonlySet<Cache>;
+  /** Only in a picture of one user. */
+  readonly demand: ReadonlyMap<Switch, number>;
+}
+
+type Step = Pick<Rule, "from" | "target" | "fallbacks" | "otherwise">;
+
+/** Where users at a switch go different ways, the way with the most demand is shown. */
+export function viewOf(policy: Policy, solutions: readonly Solution[], choice: Choice): View {
+  const { steps, subject } = stepsOf(policy, choice);
+  const solved = new Map<Placement, Map<User | undefined, Solution>>();
+  for (const solution of solutions) remember(solved, solution.placement, () => new Map()).set(solution.user, solution);
+  const solutionFor = (placement: Placement, user: User | undefined): Solution | undefined =>
+    solved.get(placement)?.get(placement.perUser === "no" ? undefined : user);
+  const placements = steps.flatMap(({ target }) => (typeof target === "object" && target.kind === "placement" ? target : []));
+  const demandOf = (user: User): ReadonlyMap<Switch, number> =>
+    placements.map((placement) => solved.get(placement)?.get(user)?.demand).find(Boolean) ?? user.demand;
+
+  function follow(at: Switch, user: User | undefined): Destination | undefined {
+    for (const { from, target, fallbacks, otherwise } of steps) {
+      if (from && !from.some((source) => takes(source, at, user))) continue;
+      if (typeof target === "string") return target;
+      let first: readonly (Cache | Pool)[];
+      if (target.kind === "placement") {
+        const solution = solutionFor(target, user);
+        if (!solution || (target.perUser === "with-demand" && !solution.demand.has(at))) continue;
+        first = solution.serving(at);
+        if (first.length === 0) continue;
+      } else first = [target];
+      return [...first, ...fallbacks].find(isUp) ?? otherwise ?? "origin";
+    }
+    return undefined;
+  }
+
+  function heaviest(at: Switch, users: readonly (readonly [User, number])[]): Destination | undefined {
+    const totals = new Map<Destination, number>();
+    for (const [user, amount] of users) {
+      const destination = follow(at, user) ?? "origin";
+      totals.set(destination, (totals.get(destination) ?? 0) + amount);
+    }
+    return [...totals].sort((a, b) => b[1] - a[1])[0]?.[0];
+  }
+
+  const present = new Map<Switch, [User, number][]>();
+  for (const user of policy.users) for (const [at, amount] of demandOf(user)) if (amount > 0) append(present, at, [user, amount]);
+  const named = new Set(steps.flatMap(({ from = [] }) => from.flatMap((source) => (source.kind === "group" ? source.members : source))));
+  const roaming = policy.users.filter((user) => named.has(user) && demandOf(user).size === 0).map((user) => [user, 1] as const);
+  const destinations = policy.switches.map((at) => {
+    if (choice.user) return follow(at, choice.user) ?? "origin";
+    return heaviest(at, present.get(at) ?? []) ?? follow(at, undefined) ?? heaviest(at, roaming) ?? "origin";
+  });
+
+  const chosen = new Set(destinations.flatMap(cachesOf));
+  for (const placement of placements) for (const cache of solutionFor(placement, choice.user)?.chosen ?? []) chosen.add(cache);
+  const caption = `${subject}${choice.user ? ` for ${choice.user.name}` : ""}`;
+  return { policy, caption, destinations, chosen, demand: choice.user ? demandOf(choice.user) : new Map() };
+}
+
+export function cachesOf(destination: Destination): readonly Cache[] {
+  if (typeof destination === "string") return [];
+  return destination.kind === "pool" ? destination.caches.filter(isUp) : [destination];
+}
+
+function isUp(target: Cache | Pool): boolean {
+  return target.kind === "pool" ? target.caches.some(isUp) : !target.drain;
+}
+
+/** Unless told, it shows the class of the first rule that leads to a placement, or else to any cache. */
+function stepsOf({ rules, placements }: Policy, choice: Choice): { steps: readonly Step[]; subject: string } {
+  const cached = rules.filter(({ target }) => typeof target === "object");
+  const placement = choice.placement ?? (cached.length === 0 && !choice.traffic ? placements[0] : undefined);
+  if (placement) return { steps: [{ target: placement, fallbacks: [] }], subject: `Placement ${placement.name}` };
+  const leading = cached.find(({ target }) => (target as Cache | Placement).kind === "placement") ?? cached[0] ?? rules[0];
+  const traffic = choice.traffic ?? leading?.traffic[0];
+  if (!traffic) return { steps: [], subject: "No traffic is steered" };
+  return { steps: rules.filter((rule) => rule.traffic.includes(traffic)), subject: `Where ${traffic.name} traffic goes` };
+}
+
+function takes(source: NonNullable<Rule["from"]>[number] | Cache, at: Switch, user: User | undefined): boolean {
+  if (source.kind === "group") return source.members.some((member) => takes(member, at, user));
+  if (source.kind !== "user") return source === at;
+  if (!user || (source.places.length > 0 && !source.places.some((place) => place.switch === at))) return false;
+  return source === user || includes(source, user);
+}
+
+/** Whether every packet of `inner` is also one of `outer`, as a guest's is one of the guests' prefix. */
+function includes(outer: User, inner: User): boolean {
+  const within = <T>(own: readonly T[], wider: readonly T[], fits: (wide: T, narrow: T) => boolean): boolean =>
+    wider.length === 0 || (own.length > 0 && own.every((narrow) => wider.some((wide) => fits(wide, narrow))));
+  return (
+    within(inner.addresses, outer.addresses, (wide, narrow) => wide.family === narrow.family && covers(wide, narrow)) &&
+    within(inner.macs, outer.macs, (wide, narrow) => wide === narrow) &&
+    (outer.vlan === undefined || outer.vlan === inner.vlan)
+  );
+}

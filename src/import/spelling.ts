@@ -1,0 +1,58 @@
+// Another tool's values, spelled as a policy spells them.
+import { harmless } from "../diagnostics/render/harmless.js";
+import { asName } from "../formats/topology/names.js";
+
+const WIDTH = 120;
+
+/** Hands out names, each once. */
+export class Names {
+  private readonly taken = new Set<string>();
+  private readonly lastSuffix = new Map<string, number>();
+
+  /** A text that is a name already keeps it, even where an earlier one would have been changed into it. */
+  takeAll(texts: readonly string[]): string[] {
+    const kept = texts.map((text) => (asName(text) === text && !this.taken.has(text) ? this.take(text) : undefined));
+    return texts.map((text, index) => kept[index] ?? this.take(text));
+  }
+
+  take(text: string): string {
+    const stem = asName(text);
+    let name = stem;
+    let suffix = this.lastSuffix.get(stem) ?? 1;
+    while (this.taken.has(name)) name = `${stem}_${++suffix}`;
+    this.lastSuffix.set(stem, suffix);
+    this.taken.add(name);
+    return name;
+  }
+}
+
+/** With no exponent, and without the dust that sums of binary fractions gather. */
+export function decimal(value: number): string {
+  const rounded = Number(value.toPrecision(15));
+  return rounded < 1e-6 ? rounded.toFixed(20).replace(/\.?0+$/, "") : String(rounded);
+}
+
+export function bandwidth(bitsPerSecond: number): string {
+  const whole = Math.round(bitsPerSecond);
+  const scale = whole >= 1e9 ? 3 : whole >= 1e6 ? 2 : whole >= 1e3 ? 1 : 0;
+  return `${decimal(whole / 1000 ** scale)}${["bps", "kbps", "Mbps", "Gbps"][scale]}`;
+}
+
+export function block(header: string, properties: readonly (string | false | undefined)[]): string {
+  const present = properties.filter(Boolean);
+  return present.length > 0 ? `${header} { ${present.join("; ")} }` : header;
+}
+
+/** Whatever the text holds, it stays a comment. */
+export function comment(text: string, indent = ""): string[] {
+  return wrapped(harmless(text).split(" "), "# ", `# ${indent}`);
+}
+
+export function wrapped(words: readonly string[], firstPrefix: string, laterPrefix: string): string[] {
+  const lines = [firstPrefix + words[0]];
+  for (const word of words.slice(1)) {
+    if (lines[lines.length - 1].length + word.length >= WIDTH) lines.push(laterPrefix + word);
+    else lines[lines.length - 1] += ` ${word}`;
+  }
+  return lines;
+}
