@@ -21,7 +21,11 @@ export async function cardFigure(scene: Scene): Promise<Figure> {
     return element("path", { d: paths[index], ...style }, [tooltip(aboutWire(wire))]);
   });
   const cards = scene.sites.map((site, index) => card(site, centres[index].x, centres[index].y, sizes[index]));
-  return { width, height, parts: [element("g", { fill: "none", "stroke-opacity": dense ? 0.4 : 0.75 }, wires), ...cards] };
+  return {
+    width,
+    height,
+    parts: [element("g", { fill: "none", "stroke-opacity": dense ? 0.4 : 0.75 }, wires), ...cards],
+  };
 }
 
 function demandRow({ demand }: Site): string[] {
@@ -64,6 +68,7 @@ function card(site: Site, x: number, middle: number, { width, height }: Size): M
       text(cache.name, nameX, y, ROW_SIZE, { fill: "#ffffff", "font-weight": "bold", class: "cache" }),
     );
   }
-  for (const row of demandRow(site)) parts.push(text(row, x, (y += ROW), ROW_SIZE, { fill: INK, "font-style": "italic" }));
+  for (const row of demandRow(site))
+    parts.push(text(row, x, (y += ROW), ROW_SIZE, { fill: INK, "font-style": "italic" }));
   return element("g", { class: "switch", "text-anchor": "middle" }, parts);
 }

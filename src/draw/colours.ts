@@ -14,7 +14,20 @@ export const INK = "#1f2430";
 export const MUTED = "#5f6773";
 export const LINE = "#b4bac4";
 
-const HUES = ["#1565c0", "#d35400", "#1b873f", "#9c27b0", "#c2183c", "#00838f", "#9a7400", "#6d4c41", "#d0459a", "#5e50d6", "#5f7d12", "#37566b"];
+const HUES = [
+  "#1565c0",
+  "#d35400",
+  "#1b873f",
+  "#9c27b0",
+  "#c2183c",
+  "#00838f",
+  "#9a7400",
+  "#6d4c41",
+  "#d0459a",
+  "#5e50d6",
+  "#5f7d12",
+  "#37566b",
+];
 const ORIGIN: Colour = { strong: "#8d95a1", tint: "#ffffff" };
 const DROP: Colour = { strong: INK, tint: "#d9dce1" };
 
@@ -31,7 +44,13 @@ export function colourer({ policy, destinations, chosen }: View): (destination: 
   const queue = [...HUES];
   function assign(server: Cache | Pool): void {
     const near = new Set([...(neighbours.get(server) ?? [])].map((other) => hues.get(other)));
-    const [hue] = queue.splice(Math.max(0, queue.findIndex((each) => !near.has(each))), 1);
+    const [hue] = queue.splice(
+      Math.max(
+        0,
+        queue.findIndex((each) => !near.has(each)),
+      ),
+      1,
+    );
     queue.push(hue);
     hues.set(server, hue);
   }

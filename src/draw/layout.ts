@@ -26,12 +26,17 @@ export async function layOut(scene: Scene, sizes: readonly Size[]): Promise<Layo
   const layered = isLayered(scene);
   const routed = wires.length <= MOST_ROUTED_WIRES;
   // The links of a dense graph tell nothing about its shape, so only its tree pulls on the boxes.
-  const pulling = wires.filter(({ from, to }) => routed || wires.length <= 4 * sites.length || forest.parent[from] === to || forest.parent[to] === from);
+  const pulling = wires.filter(
+    ({ from, to }) =>
+      routed || wires.length <= 4 * sites.length || forest.parent[from] === to || forest.parent[to] === from,
+  );
   const inches = (points: number): string => rounded(points / POINTS_PER_INCH);
   const span = Math.sqrt(sizes.reduce((area, { width, height }) => area + width * height, 0) / sizes.length);
   const source = [
     layered ? "digraph {" : "graph {",
-    layered ? "nodesep=0.3; ranksep=0.45; splines=line" : `overlap=vpsc; sep="+9"; esep="+4"; start=1; pack=24; splines=${routed}`,
+    layered
+      ? "nodesep=0.3; ranksep=0.45; splines=line"
+      : `overlap=vpsc; sep="+9"; esep="+4"; start=1; pack=24; splines=${routed}`,
     `node [shape=box fixedsize=true label=""]; edge [dir=none len=${inches(span * 1.5 + 20)}]`,
     ...sizes.map(({ width, height }, site) => `${site} [width=${inches(width)} height=${inches(height)}]`),
     ...pulling.map(({ from, to }) => {
@@ -57,16 +62,23 @@ function isLayered({ wires, forest: { depth } }: Scene): boolean {
 function readPlain(plain: string, { wires }: Scene): Layout {
   const lines = plain.split("\n").map((line) => line.split(" "));
   const [width, height] = lines[0].slice(2).map((inches) => +inches * POINTS_PER_INCH);
-  const point = (x: string, y: string): { x: number; y: number } => ({ x: +x * POINTS_PER_INCH, y: height - +y * POINTS_PER_INCH });
+  const point = (x: string, y: string): { x: number; y: number } => ({
+    x: +x * POINTS_PER_INCH,
+    y: height - +y * POINTS_PER_INCH,
+  });
   const spelled = ({ x, y }: { x: number; y: number }): string => `${rounded(x)} ${rounded(y)}`;
   const centres: { x: number; y: number }[] = [];
   const curves = new Map<string, string>();
   for (const [kind, first, second, third, ...rest] of lines) {
     if (kind === "node") centres[+first] = point(second, third);
     if (kind !== "edge") continue;
-    const [start, ...others] = Array.from({ length: +third }, (_, index) => spelled(point(rest[2 * index], rest[2 * index + 1])));
+    const [start, ...others] = Array.from({ length: +third }, (_, index) =>
+      spelled(point(rest[2 * index], rest[2 * index + 1])),
+    );
     curves.set(`${Math.min(+first, +second)} ${Math.max(+first, +second)}`, `M${start}C${others.join(" ")}`);
   }
-  const paths = wires.map(({ from, to }) => curves.get(`${from} ${to}`) ?? `M${spelled(centres[from])}L${spelled(centres[to])}`);
+  const paths = wires.map(
+    ({ from, to }) => curves.get(`${from} ${to}`) ?? `M${spelled(centres[from])}L${spelled(centres[to])}`,
+  );
   return { width, height, centres, paths };
 }

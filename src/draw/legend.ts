@@ -25,14 +25,17 @@ export function legendFigure(view: View, scene: Scene): Figure {
   }
   if (view.policy.gateways.length > 0) keys.push({ icon: gatewayIcon, name: "gateway" });
   const entries = [...destinationEntries(view, scene), { name: "" }, ...keys];
-  const detailX = INDENT + Math.max(...entries.map(({ name, detail }) => (detail ? textWidth(name, SIZE) * 1.1 : 0))) + 8;
+  const detailX =
+    INDENT + Math.max(...entries.map(({ name, detail }) => (detail ? textWidth(name, SIZE) * 1.1 : 0))) + 8;
   const parts = entries.flatMap(({ icon, name, detail }, row) => {
     const y = (row + 0.5) * ROW;
     if (name === "") return [];
     const title = text(name, INDENT, y, SIZE, detail ? { fill: INK, "font-weight": "bold" } : { fill: MUTED });
     return [icon?.(9, y), title, detail && text(detail, detailX, y, SIZE, { fill: MUTED })].filter((part) => !!part);
   });
-  const widths = entries.map(({ name, detail }) => (detail ? detailX + textWidth(detail, SIZE) : INDENT + textWidth(name, SIZE)));
+  const widths = entries.map(({ name, detail }) =>
+    detail ? detailX + textWidth(detail, SIZE) : INDENT + textWidth(name, SIZE),
+  );
   return { width: Math.max(...widths), height: entries.length * ROW, parts: parts as Markup[] };
 }
 
@@ -43,7 +46,17 @@ function destinationEntries({ destinations }: View, { colourOf }: Scene): Entry[
   const entries = busiest.slice(0, MOST_LISTED).map(([destination, count]): Entry => {
     const { strong, tint } = colourOf(destination);
     return {
-      icon: (x, y) => element("rect", { x: x - 8, y: y - 6, width: 16, height: 12, rx: 3, fill: tint, stroke: strong, "stroke-width": 2.5 }),
+      icon: (x, y) =>
+        element("rect", {
+          x: x - 8,
+          y: y - 6,
+          width: 16,
+          height: 12,
+          rx: 3,
+          fill: tint,
+          stroke: strong,
+          "stroke-width": 2.5,
+        }),
       name: nameOf(destination),
       detail: counted(count, "switch", "switches"),
     };

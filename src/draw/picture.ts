@@ -32,7 +32,10 @@ export async function drawPicture(view: View): Promise<string> {
     counted(policy.links.length, "link"),
     `${chosen.size} of ${counted(policy.caches.length, "cache")} in use`,
   ].join(", ");
-  const title = policy.network.name === "network" ? caption : `${policy.network.name}: ${caption[0].toLowerCase()}${caption.slice(1)}`;
+  const title =
+    policy.network.name === "network"
+      ? caption
+      : `${policy.network.name}: ${caption[0].toLowerCase()}${caption.slice(1)}`;
 
   // A large figure is shrunk, and not its surroundings, so that they can be read when the page fits the screen.
   const zoom = Math.max(1, Math.max(figure.width, figure.height) / SCREEN);

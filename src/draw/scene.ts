@@ -40,7 +40,15 @@ export function sceneOf(view: View): Scene {
   const sites = policy.switches.map((at): Site => {
     const destination = destinations[at.index];
     const about = `${at.name} → ${nameOf(destination)}`;
-    return { switch: at, colour: colourOf(destination), gateways: [], chosen: [], idle: [], demand: demand.get(at), about };
+    return {
+      switch: at,
+      colour: colourOf(destination),
+      gateways: [],
+      chosen: [],
+      idle: [],
+      demand: demand.get(at),
+      about,
+    };
   });
   for (const gateway of policy.gateways) sites[gateway.at.switch.index].gateways.push(gateway);
   for (const cache of policy.caches) {
@@ -52,7 +60,12 @@ export function sceneOf(view: View): Scene {
   for (const link of policy.links) {
     const [from, to] = link.ends.map((end) => end.switch.index).sort((a, b) => a - b);
     const shared = destinations[from] === destinations[to] && typeof destinations[from] === "object";
-    const wire = byEnds.get(`${from} ${to}`) ?? { from, to, links: [], colour: shared ? sites[from].colour.strong : LINE };
+    const wire = byEnds.get(`${from} ${to}`) ?? {
+      from,
+      to,
+      links: [],
+      colour: shared ? sites[from].colour.strong : LINE,
+    };
     wire.links.push(link);
     byEnds.set(`${from} ${to}`, wire);
   }

@@ -40,7 +40,8 @@ export function rounded(value: number): string {
 /** An estimate on the wide side, since the viewer picks the font. */
 export function textWidth(content: string, size: number): number {
   let width = 0;
-  for (const letter of content) width += /[ijlt.,: ]/.test(letter) ? 0.36 : /[mwMW]/.test(letter) ? 0.95 : /[A-Z]/.test(letter) ? 0.74 : 0.63;
+  for (const letter of content)
+    width += /[ijlt.,: ]/.test(letter) ? 0.36 : /[mwMW]/.test(letter) ? 0.95 : /[A-Z]/.test(letter) ? 0.74 : 0.63;
   return width * size;
 }
 

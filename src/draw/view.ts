@@ -33,7 +33,9 @@ export function viewOf(policy: Policy, solutions: readonly Solution[], choice: C
   for (const solution of solutions) remember(solved, solution.placement, () => new Map()).set(solution.user, solution);
   const solutionFor = (placement: Placement, user: User | undefined): Solution | undefined =>
     solved.get(placement)?.get(placement.perUser === "no" ? undefined : user);
-  const placements = steps.flatMap(({ target }) => (typeof target === "object" && target.kind === "placement" ? target : []));
+  const placements = steps.flatMap(({ target }) =>
+    typeof target === "object" && target.kind === "placement" ? target : [],
+  );
   const demandOf = (user: User): ReadonlyMap<Switch, number> =>
     placements.map((placement) => solved.get(placement)?.get(user)?.demand).find(Boolean) ?? user.demand;
 
@@ -63,16 +65,22 @@ export function viewOf(policy: Policy, solutions: readonly Solution[], choice: C
   }
 
   const present = new Map<Switch, [User, number][]>();
-  for (const user of policy.users) for (const [at, amount] of demandOf(user)) if (amount > 0) append(present, at, [user, amount]);
-  const named = new Set(steps.flatMap(({ from = [] }) => from.flatMap((source) => (source.kind === "group" ? source.members : source))));
-  const roaming = policy.users.filter((user) => named.has(user) && demandOf(user).size === 0).map((user) => [user, 1] as const);
+  for (const user of policy.users)
+    for (const [at, amount] of demandOf(user)) if (amount > 0) append(present, at, [user, amount]);
+  const named = new Set(
+    steps.flatMap(({ from = [] }) => from.flatMap((source) => (source.kind === "group" ? source.members : source))),
+  );
+  const roaming = policy.users
+    .filter((user) => named.has(user) && demandOf(user).size === 0)
+    .map((user) => [user, 1] as const);
   const destinations = policy.switches.map((at) => {
     if (choice.user) return follow(at, choice.user) ?? "origin";
     return heaviest(at, present.get(at) ?? []) ?? follow(at, undefined) ?? heaviest(at, roaming) ?? "origin";
   });
 
   const chosen = new Set(destinations.flatMap(cachesOf));
-  for (const placement of placements) for (const cache of solutionFor(placement, choice.user)?.chosen ?? []) chosen.add(cache);
+  for (const placement of placements)
+    for (const cache of solutionFor(placement, choice.user)?.chosen ?? []) chosen.add(cache);
   const caption = `${subject}${choice.user ? ` for ${choice.user.name}` : ""}`;
   return { policy, caption, destinations, chosen, demand: choice.user ? demandOf(choice.user) : new Map() };
 }
@@ -91,10 +99,14 @@ function stepsOf({ rules, placements }: Policy, choice: Choice): { steps: readon
   const cached = rules.filter(({ target }) => typeof target === "object");
   const placement = choice.placement ?? (cached.length === 0 && !choice.traffic ? placements[0] : undefined);
   if (placement) return { steps: [{ target: placement, fallbacks: [] }], subject: `Placement ${placement.name}` };
-  const leading = cached.find(({ target }) => (target as Cache | Placement).kind === "placement") ?? cached[0] ?? rules[0];
+  const leading =
+    cached.find(({ target }) => (target as Cache | Placement).kind === "placement") ?? cached[0] ?? rules[0];
   const traffic = choice.traffic ?? leading?.traffic[0];
   if (!traffic) return { steps: [], subject: "No traffic is steered" };
-  return { steps: rules.filter((rule) => rule.traffic.includes(traffic)), subject: `Where ${traffic.name} traffic goes` };
+  return {
+    steps: rules.filter((rule) => rule.traffic.includes(traffic)),
+    subject: `Where ${traffic.name} traffic goes`,
+  };
 }
 
 function takes(source: NonNullable<Rule["from"]>[number] | Cache, at: Switch, user: User | undefined): boolean {

@@ -85,7 +85,11 @@ function line(wire: Wire, { forest: { parent } }: Scene, places: readonly Polar[
   const ring = rounded(from.radius);
   const arc = `A${ring} ${ring} 0 ${Math.abs(turn) > 180 ? 1 : 0} ${turn > 0 ? 1 : 0} ${spelled({ ...from, angle: to.angle })}`;
   const d = `M${spelled(from)}${inTree ? arc : ""}L${spelled(to)}`;
-  const style = { stroke: wire.colour, "stroke-width": wire.links.length > 1 ? 2.5 : 1.2, "stroke-dasharray": inTree ? undefined : "4 3" };
+  const style = {
+    stroke: wire.colour,
+    "stroke-width": wire.links.length > 1 ? 2.5 : 1.2,
+    "stroke-dasharray": inTree ? undefined : "4 3",
+  };
   return element("path", { d, ...style }, [tooltip(aboutWire(wire))]);
 }
 
@@ -127,7 +131,15 @@ function flagsOf({ chosen, gateways }: Site, place: Polar): Markup[] {
     const centre = x + (x > 0 ? -1 : 1) * (width / 2 + (gateways.length > 0 ? 30 : 18));
     const middle = y + row * 34;
     return element("g", { class: "cache" }, [
-      element("rect", { x: centre - width / 2, y: middle - 15, width, height: 30, rx: 6, fill: colour.strong, stroke: "#ffffff" }),
+      element("rect", {
+        x: centre - width / 2,
+        y: middle - 15,
+        width,
+        height: 30,
+        rx: 6,
+        fill: colour.strong,
+        stroke: "#ffffff",
+      }),
       text(cache.name, centre, middle, size, { fill: "#ffffff", "font-weight": "bold", "text-anchor": "middle" }),
     ]);
   });

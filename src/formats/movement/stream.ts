@@ -32,9 +32,9 @@ export function streamAssociations(
   skipped = new SkippedLines(),
   blame?: Span,
 ): Generator<Association> {
-  const client = deviceOf(path);
+  const device = deviceOf(path);
   const line = (text: string): Association | string => {
-    const [, time, place] = /^(\d{1,19}(?:\.\d+)?)\s+([^\s,;]+)$/.exec(text) ?? [];
+    const [, time, client = device, place] = /^(\d{1,19}(?:\.\d+)?)(?: +([^\s,;]+))?\s+([^\s,;]+)$/.exec(text) ?? [];
     return place ? association(countSeconds(+time), client, place) : "in no known format";
   };
   return streamRecords(files, path, { columns: ASSOCIATION_COLUMNS, hint: HINT, line, row, headless }, skipped, blame);

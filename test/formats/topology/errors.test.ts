@@ -1,0 +1,84 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { damaged } from "../../support/damaged.js";
+import { SAMPLES } from "./samples.js";
+import { read, refusal } from "./support.js";
+
+const { gml, graphml, sndlib, rocketfuel, pmed, pmedcap, faucet, containerlab, ryu, links, positions } = SAMPLES;
+const upTo = (text: string, end: string) => text.slice(0, text.indexOf(end));
+
+test.each([
+  [upTo(gml, "target 2"), /^9: malformed-topology: the file ends inside "edge"/],
+  [upTo(gml, "ris"), /^4: .*never closed/],
+  [gml.replace("target 2", "target 7"), /^9: .*no node has the id "7"/],
+  [gml.replace("id 2", "id 1"), /^6: .*declared twice/],
+  [gml.replace("52.52", "152.52"), /^5: .*not on Earth/],
+  [upTo(graphml, '<node id="c"'), /^8: .*ends inside <graph>/],
+  [graphml.replace("</node>", "</edge>"), /^7: .*bad XML/],
+  [graphml.replace('<node id="b"/>', "<node/>"), /^8: .*has no id/],
+  [upTo(sndlib, "  L2"), /^8: .*ends inside "LINKS"/],
+  [upTo(sndlib, "DEMANDS"), /^10: .*before its DEMANDS/],
+  [sndlib.replace("( east north )", "( east )"), /^9: .*expected `id \( source target \)/],
+  [upTo(rocketfuel, " 1\n"), /^3: .*expected 3 values/],
+  [upTo(pmed, " 2 1 9"), /^3: .*after 2 of its 3 edges/],
+  [pmed.replace("2 3 4", "2 4 4"), /^3: .*from 1 to 3/],
+  [`${pmed}1 3 1`, /^5: .*goes on/],
+  [pmed.replace("30", "-30"), /^2: .*negative/],
+  [upTo(pmedcap, " 3 9"), /^4: .*after 2 of its 3 nodes/],
+  [upTo(faucet, "port: up"), /^7: .*bad YAML/],
+  [faucet.replace("    dp_id: 17\n", ""), /^9: .*dp_id/],
+  [faucet.replace("dp_id: 17", "dp_id: 0x1fedcba9876543211"), /^10: .*64 bits/],
+  [faucet.replace("dp_id: 17", "dp_id: 0xfedcba9876543211"), /^9: .*same dpid/],
+  [faucet.replace("port: 8", "port: 7"), /^16: .*"top:7" is stacked to "low:2"/],
+  [faucet.replace("  low:", "  top:"), /^9: .*given twice/],
+  [containerlab.replace("leaf:eth9", "leaf"), /^11: .*node:interface/],
+  [containerlab.replace("leaf:eth9", "leaf:eth1"), /^11: .*in two links/],
+  [upTo(ryu, "]"), /^5: .*bad JSON/],
+  [ryu.replace('"0000000a"', '"ten"'), /^3: .*port_no/],
+  [links.replace("2.5", "soon"), /^2: .*a delay must be a number/],
+  [links.replace("1Gbps", "1GBps"), /^2: .*not a unit/],
+  [links.replace("core,ap2", "core:1,ap2"), /^3: .*port 1 of "core" is in two links/],
+  [positions.replace("100,0", "100,"), /^5: .*only one of x and y/],
+  [positions.replace("FarAP1", "LabAP1"), /^6: .*declared twice/],
+  ["", /^1: unknown-topology-format: the file is empty/],
+  ["\nDear all, here is the map", /^2: unknown-topology-format/],
+  ["<html></html>", /^1: unknown-topology-format/],
+])("a damaged file gets an error with its line (%#)", (text, expected) => {
+  expect(refusal(() => read(text))).toMatch(expected);
+});
+
+test("files of different networks are not joined", () => {
+  expect(refusal(() => read(gml, faucet))).toMatch(/separate-topologies/);
+  expect(refusal(() => read(gml, gml))).toMatch(/separate-topologies/);
+});
+
+const levels = (line: (level: number) => string) => Array.from({ length: 30 }, (_, level) => line(level)).join("\n");
+
+test.each([
+  [
+    "XML entities",
+    `<!DOCTYPE g [<!ENTITY e0 "x">${levels((n) => `<!ENTITY e${n + 1} "&e${n};&e${n};">`)}]><g>&e30;</g>`,
+  ],
+  ["YAML aliases", `dps: &a0 {}\n${levels((n) => `k${n}: &a${n + 1} [*a${n}, *a${n}]`)}`],
+  ["YAML merges", `dps: &a0 {}\n${levels((n) => `k${n}: &a${n + 1} { <<: [*a${n}, *a${n}] }`)}`],
+  ["a YAML alias inside its anchor", "dps: &a { b: *a }"],
+  ["nested JSON", "[".repeat(100_000)],
+  ["nested YAML", `dps: ${"{a: ".repeat(20_000)}`],
+  ["nested XML", "<graphml>".repeat(100_000)],
+  ["nested GML", "graph [ ".repeat(100_000)],
+])("%s cannot grow without end", (_, text) => {
+  expect(refusal(() => read(text))).toMatch(/^\d+: topology-too-large/);
+});
+
+test("a header cannot ask for endless nodes", () => {
+  expect(refusal(() => read("4000000000 0 1"))).toMatch(/from 1 to 100000/);
+});
+
+test("no damage crashes a reader", () => {
+  fc.assert(
+    fc.property(damaged(Object.values(SAMPLES)), (text) => {
+      expect(refusal(() => read(text))).toMatch(/^(accepted|\d+: )/);
+    }),
+    { seed: 1, numRuns: 3000 },
+  );
+});

@@ -1,0 +1,30 @@
+import { Refusal } from "../../../src/diagnostics/diagnostic.js";
+import { lineOf } from "../../../src/diagnostics/source.js";
+import { memoryFiles } from "../../../src/formats/memory-files.js";
+import { readTopology } from "../../../src/formats/topology/read.js";
+import type { Topology } from "../../../src/formats/topology/topology.js";
+
+/** The files' names say nothing of their format. */
+export function read(...texts: (string | Uint8Array)[]) {
+  const files = Object.fromEntries(texts.map((text, index) => [`file${index}`, text]));
+  const [path, ...more] = Object.keys(files);
+  return readTopology(memoryFiles(files), path, ...more);
+}
+
+export function wiring({ nodes, links }: Topology) {
+  return links.map(({ ends, ports }) =>
+    ends.map((end, side) => nodes[end].id + (ports?.[side] ? `:${ports[side]}` : "")).join(" "),
+  );
+}
+
+/** `line: code: message` of the refusal that the work must end in. */
+export function refusal(work: () => unknown) {
+  try {
+    work();
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    const { span, code, message } = error.diagnostic;
+    return `${span && lineOf(span)}: ${code}: ${message}`;
+  }
+  return "accepted";
+}
