@@ -94,7 +94,7 @@ export class OvsNetwork {
   async build(): Promise<this> {
     const { ovs, policy, options } = this;
     const root = { op: "update", table: "Open_vSwitch", where: [] };
-    const threads = { "n-revalidator-threads": "1", "n-handler-threads": "1" };
+    const threads = { "n-revalidator-threads": "1", "n-handler-threads": "1", "max-revalidator": "100" };
     const settings = map(options.setup ? threads : { ...threads, "vlan-limit": "2" });
     await ovs.transact([{ ...root, row: { bridges: references([]), other_config: settings } }]);
     await ovs.transact([

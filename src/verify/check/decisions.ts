@@ -1,0 +1,118 @@
+// Which rule takes which packets at a switch, and which caches it then tries, according to the policy.
+import type { Compilation } from "../../compilation.js";
+import type { Cache, Placement, Rule, Switch, User } from "../../model/policy.js";
+import type { Solution } from "../../placement/solution.js";
+import { addressBits, countOnes } from "../../support/bits.js";
+import { append, remember } from "../../support/maps.js";
+import { byName } from "../../support/order.js";
+import { ALL, NONE, type Bdd } from "../sets/bdd.js";
+import { firstChoices, hasFamily, type PolicySets } from "../sets/policy-sets.js";
+import { include } from "../sets/space.js";
+
+export interface Decision {
+  readonly rule: Rule;
+  readonly packets: Bdd;
+  /** What comes before `else`: one cache, a pool's members, or none for `origin` and `drop`. */
+  readonly first: readonly Cache[];
+}
+
+/** One of a user's prefixes in a per-user placement, without the packets that a longer prefix takes. */
+interface Claim {
+  readonly solution: Solution;
+  readonly packets: Bdd;
+  readonly longer: Bdd;
+}
+
+export class Decisions {
+  private readonly solutions = new Map<Placement, Solution[]>();
+  private readonly claims = new Map<Placement, Map<Switch | undefined, Claim[]>>();
+
+  constructor(
+    { solutions }: Compilation,
+    private readonly sets: PolicySets,
+  ) {
+    for (const solution of solutions) append(this.solutions, solution.placement, solution);
+  }
+
+  /** Divides leaving packets from access ports among the rules. The rest go on untouched. */
+  at(at: Switch, packets: Bdd): { decisions: Decision[]; rest: Bdd } {
+    const { sets } = this;
+    const { space } = sets;
+    const decisions: Decision[] = [];
+    let rest = packets;
+    for (const rule of sets.policy.rules) {
+      const from = sets.at(sets.from(rule), at);
+      const matching = from === NONE ? NONE : space.and(from, space.and(rest, sets.classes(rule)));
+      if (matching === NONE) continue;
+      const taken: Bdd[] = [];
+      for (const [first, senders] of this.choices(rule, at)) {
+        if (!first.every((cache) => hasFamily(cache, sets.family))) continue;
+        taken.push(senders);
+        const decision = { rule, first, packets: space.and(matching, senders) };
+        if (decision.packets !== NONE) decisions.push(decision);
+      }
+      rest = space.minus(rest, space.and(matching, space.union(taken)));
+    }
+    return { decisions, rest };
+  }
+
+  private choices(rule: Rule, at: Switch): [first: readonly Cache[], senders: Bdd][] {
+    const { target } = rule;
+    if (typeof target === "string" || target.kind !== "placement") return [[firstChoices(rule), ALL]];
+    const byCache = new Map<Cache, Bdd>();
+    const choose = (solution: Solution | undefined, senders: Bdd): void => {
+      const serving = solution?.serving(at) ?? [];
+      const hasElse = rule.fallbacks.length > 0 || rule.otherwise !== undefined;
+      const cache = (hasElse ? undefined : serving.find(({ drain }) => !drain)) ?? serving[0];
+      if (cache) include(this.sets.space, byCache, cache, senders);
+    };
+    if (target.perUser === "no") choose(this.solutions.get(target)?.[0], ALL);
+    else if (target.among.some((cache) => hasFamily(cache, this.sets.family)))
+      for (const [solution, senders] of this.winners(target, at)) choose(solution, senders);
+    return [...byCache].map(([cache, senders]) => [[cache], senders]);
+  }
+
+  /** The packets that go by each user: the longest prefix wins, then demand at this switch, then the name. */
+  private *winners(placement: Placement, at: Switch): Iterable<[Solution, Bdd]> {
+    const { sets } = this;
+    const { space } = sets;
+    const claims = remember(this.claims, placement, () => this.claimsOf(placement));
+    const idle = claims.get(undefined)?.filter(({ solution }) => !solution.demand.has(at)) ?? [];
+    let taken = NONE;
+    for (const claim of [...(claims.get(at) ?? []), ...idle]) {
+      const packets = space.minus(sets.at(claim.packets, at), sets.at(claim.longer, at));
+      yield [claim.solution, space.minus(packets, taken)];
+      taken = space.or(taken, packets);
+    }
+  }
+
+  /** In name order, by the switches where they have demand; with `everywhere`, under no switch as well. */
+  private claimsOf(placement: Placement): Map<Switch | undefined, Claim[]> {
+    const { sets } = this;
+    const { space, family } = sets;
+    const prefixes = (user: User): { length: number; packets: Bdd }[] =>
+      user.addresses.length === 0
+        ? [{ length: addressBits(family), packets: sets.user(user) }]
+        : user.addresses
+            .filter((pattern) => pattern.family === family)
+            .map((pattern) => ({
+              length: countOnes(pattern.mask),
+              packets: space.and(space.address("src", pattern), sets.besidesAddress(user)),
+            }));
+    const ofUser = new Map(placement.users.map((user) => [user, prefixes(user)]));
+    const all = [...ofUser.values()].flat();
+    const longerThan = new Map<number, Bdd>();
+    const claims = new Map<Switch | undefined, Claim[]>();
+    for (const solution of (this.solutions.get(placement) ?? []).toSorted((a, b) => byName(a.user!, b.user!))) {
+      for (const { length, packets } of ofUser.get(solution.user!) ?? []) {
+        const longer = remember(longerThan, length, () =>
+          space.union(all.filter((other) => other.length > length).map((other) => other.packets)),
+        );
+        const claim = { solution, packets, longer };
+        for (const at of solution.demand.keys()) append(claims, at, claim);
+        if (placement.perUser === "everywhere") append(claims, undefined, claim);
+      }
+    }
+    return claims;
+  }
+}

@@ -1,0 +1,119 @@
+// The policy's words as sets of packets, straight from the language reference. Nothing here comes from the pipeline,
+// so that a misreading there shows up as a difference.
+import type { Cache, Place, Policy, Rule, Switch, Traffic, User } from "../../model/policy.js";
+import { addressBits, ones, type AddressPattern, type Family } from "../../support/bits.js";
+import { remember } from "../../support/maps.js";
+import { ALL, NONE, type Bdd } from "./bdd.js";
+import { VARIABLES, type Space } from "./space.js";
+
+export function hasFamily(holder: Pick<Cache, "addresses"> | User, family: Family): boolean {
+  return holder.addresses.some((address) => address.family === family);
+}
+
+/** The caches that a rule may try first. */
+export function firstChoices({ target }: Rule): readonly Cache[] {
+  if (typeof target === "string") return [];
+  return target.kind === "cache" ? [target] : target.kind === "pool" ? target.caches : target.among;
+}
+
+/** For one address family. Sets of senders depend on the `switch` variables: `at` takes them out. */
+export class PolicySets {
+  private readonly known = new Map<object, Bdd>();
+
+  constructor(
+    readonly space: Space,
+    readonly policy: Policy,
+    readonly family: Family,
+  ) {}
+
+  at(set: Bdd, at: Switch): Bdd {
+    return this.space.given(set, VARIABLES.switch, at.index);
+  }
+
+  addresses(end: "src" | "dst", patterns: readonly AddressPattern[]): Bdd {
+    const own = patterns.filter((pattern) => pattern.family === this.family);
+    return this.space.union(own.map((pattern) => this.space.address(end, pattern)));
+  }
+
+  /** Frames to a gateway's MAC. */
+  leaving(): Bdd {
+    const { gateways } = this.policy;
+    return remember(this.known, gateways, () =>
+      this.space.oneOf(
+        "eth_dst",
+        gateways.flatMap(({ macs }) => macs),
+      ),
+    );
+  }
+
+  /** Fragments are in no class: only the first has ports, and all must go the same way. */
+  traffic(traffic: Traffic): Bdd {
+    const { space } = this;
+    return remember(this.known, traffic, () => {
+      const ports = (["tcp", "udp"] as const).map((protocol) =>
+        space.and(space.protocol(protocol), space.within("dst_port", traffic.ports[protocol])),
+      );
+      const host = ones(addressBits(this.family));
+      const listed = this.addresses("dst", traffic.to?.filter(({ mask }) => mask === host) ?? []);
+      const gateways = this.policy.gateways.flatMap(({ addresses }) =>
+        addresses.map((one) => ({ ...one, mask: host })),
+      );
+      const spared = space.or(
+        this.addresses("dst", traffic.except),
+        space.minus(this.addresses("dst", gateways), listed),
+      );
+      const destinations = space.minus(traffic.to ? this.addresses("dst", traffic.to) : ALL, spared);
+      return space.intersection(space.equal("fragment", 0), space.union(ports), destinations);
+    });
+  }
+
+  /** The conditions on a user other than its addresses. */
+  besidesAddress(user: User): Bdd {
+    const { space } = this;
+    return space.intersection(
+      user.places.length > 0 ? space.union(user.places.map((place) => this.place(place))) : ALL,
+      user.macs.length > 0 ? space.oneOf("eth_src", user.macs) : ALL,
+      user.vlan === undefined ? ALL : space.vlan(user.vlan),
+    );
+  }
+
+  user(user: User): Bdd {
+    return remember(this.known, user, () =>
+      this.space.and(
+        user.addresses.length > 0 ? this.addresses("src", user.addresses) : ALL,
+        this.besidesAddress(user),
+      ),
+    );
+  }
+
+  place({ switch: at, ports }: Place): Bdd {
+    return this.space.and(this.space.equal("switch", at.index), ports ? this.space.within("in_port", [ports]) : ALL);
+  }
+
+  /** Users, switches and groups of them. */
+  senders(senders: NonNullable<Rule["from"]>): Bdd {
+    return remember(this.known, senders, () => {
+      const [anywhere, placed]: Bdd[][] = [[], []];
+      for (const member of new Set(senders.flatMap((one) => (one.kind === "group" ? one.members : [one])))) {
+        if (member.kind === "switch") placed.push(this.place({ switch: member }));
+        else if (member.kind === "user") (member.places.length > 0 ? placed : anywhere).push(this.user(member));
+      }
+      // Mixed, each user who may be anywhere would be copied once for each switch.
+      return this.space.or(this.space.union(anywhere), this.space.union(placed));
+    });
+  }
+
+  from(rule: Rule): Bdd {
+    return rule.from ? this.senders(rule.from) : ALL;
+  }
+
+  classes(rule: Rule): Bdd {
+    return remember(this.known, rule.traffic, () => this.space.union(rule.traffic.map((one) => this.traffic(one))));
+  }
+
+  /** TCP to a content ID, which no `steer` sees. */
+  content(): Bdd {
+    const prefixes = this.policy.contents.filter(({ mode }) => mode !== "proxy").map(({ prefix }) => prefix);
+    return prefixes.length > 0 ? this.space.and(this.space.protocol("tcp"), this.addresses("dst", prefixes)) : NONE;
+  }
+}

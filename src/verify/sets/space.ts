@@ -1,0 +1,127 @@
+// The space of all cases: a packet, the place where it enters, and the state of the network that it meets.
+import type { Cache, Protocol, Range } from "../../model/policy.js";
+import { IP_PROTOCOL } from "../../openflow/fields.js";
+import { exactly, type AddressPattern, type Masked } from "../../support/bits.js";
+import { remember } from "../../support/maps.js";
+import { ALL, Diagrams, NONE, type Bdd, type Variables } from "./bdd.js";
+import { Words, type Word } from "./words.js";
+
+// In the diagrams' order. Sources come first, so that thousands of users share all that lies below them. Destinations
+// come last, so that a long list of them is not copied for every other condition.
+const WIDTHS = {
+  switch: 24,
+  ip_src: 32,
+  ipv6_src: 128,
+  eth_src: 48,
+  in_port: 16,
+  eth_dst: 48,
+  /** Tags are as in `vlan_tci`: bit 12 says that there is one. */
+  outer_tag: 16,
+  inner_tag: 16,
+  eth_type: 16,
+  ip_proto: 8,
+  fragment: 1,
+  dst_port: 16,
+  tcp_flags: 12,
+  src_port: 16,
+  /** Which bucket a `select` group tries first. */
+  hash: 12,
+  /** 0 where a `learn` action has reached its limit. */
+  room_for_hosts: 1,
+  room_for_connections: 1,
+  /** One variable for each cache, which is 1 while its port is down. */
+  down: 1 << 24,
+  ip_dst: 32,
+  ipv6_dst: 128,
+} as const;
+
+export type Input = keyof typeof WIDTHS;
+
+let nextVariable = 0;
+export const VARIABLES = Object.fromEntries(
+  Object.entries(WIDTHS).map(([name, width]) => [name, { first: (nextVariable += width) - width, width }]),
+) as Record<Input, Variables>;
+
+export const TAG_PRESENT = 0x1000;
+export const TCP_FLAG = { fin: 1, syn: 2, rst: 4, psh: 8, ack: 16, urg: 32 } as const;
+
+export function isPartOf(variable: number, ...inputs: Input[]): boolean {
+  return inputs.some(
+    (input) => variable >= VARIABLES[input].first && variable < VARIABLES[input].first + WIDTHS[input],
+  );
+}
+
+export function masked(value: number, mask: number): Masked {
+  return { value: BigInt(value), mask: BigInt(mask) };
+}
+
+/** Adds to `sets[key]`. */
+export function include<Key>(space: Space, sets: Map<Key, Bdd>, key: Key, more: Bdd): void {
+  if (more !== NONE) sets.set(key, space.or(sets.get(key) ?? NONE, more));
+}
+
+/** A set says nothing of the address family: each family is worked through by itself. */
+export class Space extends Diagrams {
+  readonly words = new Words(this);
+  private readonly inputs = new Map<Input, Word>();
+  /** By name, so that two versions of a policy can share a space. */
+  private readonly cacheVariables = new Map<string, number>();
+
+  input(name: Input): Word {
+    return remember(this.inputs, name, () => this.words.input(VARIABLES[name]));
+  }
+
+  matching(name: Input, pattern: Masked): Bdd {
+    return this.words.test(this.input(name), pattern);
+  }
+
+  equal(name: Input, value: bigint | number): Bdd {
+    return this.matching(name, exactly(value, WIDTHS[name]));
+  }
+
+  oneOf(name: Input, values: readonly (bigint | number)[]): Bdd {
+    return this.union(values.map((value) => this.equal(name, value)));
+  }
+
+  within(name: Input, ranges: readonly Range[]): Bdd {
+    return this.union(ranges.map(({ first, last }) => this.range(VARIABLES[name], first, last)));
+  }
+
+  address(end: "src" | "dst", pattern: AddressPattern): Bdd {
+    return this.matching(pattern.family === 4 ? `ip_${end}` : `ipv6_${end}`, pattern);
+  }
+
+  protocol(protocol: Protocol): Bdd {
+    return this.equal("ip_proto", IP_PROTOCOL[protocol]);
+  }
+
+  /** By the outermost tag. */
+  vlan(id: number): Bdd {
+    return this.matching("outer_tag", masked(TAG_PRESENT | id, 0x1fff));
+  }
+
+  down(cache: Pick<Cache, "name">): Bdd {
+    return this.literal(this.downVariable(cache), true);
+  }
+
+  downVariable({ name }: Pick<Cache, "name">): number {
+    return remember(this.cacheVariables, name, () => VARIABLES.down.first + this.cacheVariables.size);
+  }
+
+  /** The names of the caches whose variables these are. */
+  cachesAmong(variables: ReadonlySet<number>): string[] {
+    return [...this.cacheVariables].filter(([, variable]) => variables.has(variable)).map(([name]) => name);
+  }
+
+  /** Whole UDP datagrams, and TCP segments with SYN and none of ACK, FIN and RST. */
+  opening(): Bdd {
+    const { syn, ack, fin, rst } = TCP_FLAG;
+    const tcp = this.and(this.protocol("tcp"), this.matching("tcp_flags", masked(syn, syn | ack | fin | rst)));
+    return this.and(this.equal("fragment", 0), this.or(tcp, this.protocol("udp")));
+  }
+
+  /** The part of a set that meets as many of the wishes as it can, the earlier ones first. */
+  prefer(set: Bdd, wishes: readonly Bdd[]): Bdd {
+    return wishes.reduce((kept, wish) => (wish === ALL || !this.meets(kept, wish) ? kept : this.and(kept, wish)), set);
+  }
+}

@@ -1,0 +1,118 @@
+// The value of a field while many packets pass at once: each bit is a constant, or a bit of the packet as it came in.
+// After `move tcp_dst -> metadata[0..15]`, a match on metadata is thus a condition on the port that the user sent.
+import { ones, type Masked } from "../../support/bits.js";
+import { remember } from "../../support/maps.js";
+import { ALL, NONE, type Bdd, type Diagrams, type Variables } from "./bdd.js";
+
+/** Which bits are variables. */
+interface Layout {
+  readonly mask: bigint;
+  /** By bit, from the least significant; a constant bit has none. */
+  readonly variables: readonly (number | undefined)[];
+  readonly words: Map<bigint, Word>;
+  /** By mask, then by value. */
+  readonly tests: Map<bigint, Map<bigint, Bdd>>;
+  /** Layouts that follow from this one, by the operation's key. */
+  readonly derived: Map<string, Layout>;
+  readonly id: number;
+}
+
+/** Equal words are one object. */
+export interface Word {
+  readonly id: number;
+  /** The constant bits. */
+  readonly value: bigint;
+  readonly layout: Layout;
+}
+
+export function isConstant(word: Word): boolean {
+  return word.layout.variables.length === 0;
+}
+
+export class Words {
+  private readonly layouts = new Map<string, Layout>();
+  private readonly plain = this.layout([]);
+  private count = 0;
+  readonly zero = this.constant(0);
+
+  constructor(private readonly sets: Diagrams) {}
+
+  constant(value: bigint | number): Word {
+    return this.word(this.plain, BigInt(value));
+  }
+
+  input({ first, width }: Variables): Word {
+    return this.word(this.layout(Array.from({ length: width }, (_, bit) => first + width - 1 - bit)), 0n);
+  }
+
+  read({ value, layout }: Word, offset: number, width: number): Word {
+    const part =
+      layout === this.plain
+        ? layout
+        : remember(layout.derived, `${offset},${width}`, () =>
+            this.layout(layout.variables.slice(offset, offset + width)),
+          );
+    return this.word(part, (value >> BigInt(offset)) & ones(width));
+  }
+
+  /** `source` is at most `width` bits wide. */
+  write(word: Word, offset: number, width: number, source: Word): Word {
+    const shift = BigInt(offset);
+    const cleared = this.assign(word, { value: source.value << shift, mask: ones(width) << shift });
+    if (isConstant(source)) return cleared;
+    const layout = remember(cleared.layout.derived, `${offset}=${source.layout.id}`, () => {
+      const variables = [...cleared.layout.variables];
+      source.layout.variables.forEach((variable, bit) => (variables[offset + bit] = variable));
+      return this.layout(variables);
+    });
+    return this.word(layout, cleared.value);
+  }
+
+  assign(word: Word, { value, mask }: Masked): Word {
+    let { layout } = word;
+    if (layout !== this.plain && (layout.mask & mask) !== 0n) {
+      const { variables } = layout;
+      layout = remember(layout.derived, `${mask}`, () =>
+        this.layout(variables.map((variable, bit) => ((mask >> BigInt(bit)) & 1n ? undefined : variable))),
+      );
+    }
+    return this.word(layout, (word.value & ~mask) | value);
+  }
+
+  /** The packets for which the word matches. */
+  test(word: Word, { value, mask }: Masked): Bdd {
+    const { layout } = word;
+    if (layout === this.plain) return (word.value & mask) === value ? ALL : NONE;
+    const open = mask & layout.mask;
+    if ((word.value & mask) !== (value & ~open)) return NONE;
+    if (open === 0n) return ALL;
+    const known = remember(layout.tests, open, () => new Map<bigint, Bdd>());
+    return remember(known, value & open, () => {
+      const [wanted, asked] = [value.toString(2), open.toString(2)];
+      let set = ALL;
+      for (let bit = 0; bit < asked.length; bit++) {
+        if (asked[asked.length - 1 - bit] === "0") continue;
+        set = this.sets.and(this.sets.literal(layout.variables[bit]!, wanted[wanted.length - 1 - bit] === "1"), set);
+      }
+      return set;
+    });
+  }
+
+  private word(layout: Layout, value: bigint): Word {
+    let word = layout.words.get(value);
+    if (!word) layout.words.set(value, (word = { id: this.count++, value, layout }));
+    return word;
+  }
+
+  private layout(variables: (number | undefined)[]): Layout {
+    variables.length = variables.findLastIndex((variable) => variable !== undefined) + 1;
+    return remember(this.layouts, variables.join(), () => ({
+      id: this.layouts.size,
+      mask: variables.reduce((mask, variable, bit) => (variable === undefined ? mask : mask | (1n << BigInt(bit))), 0n),
+      variables,
+      words: new Map(),
+      tests: new Map(),
+      derived: new Map(),
+    }));
+  }
+}
