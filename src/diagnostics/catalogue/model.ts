@@ -1,3 +1,116 @@
 import type { CatalogueSection } from "../entry.js";
 
-export const modelCodes = {} as const satisfies CatalogueSection;
+export const modelCodes = {
+  "bad-value": {
+    severity: "error",
+    summary: "A word is not the kind of value that is expected there.",
+    explanation:
+      "ofcc never bends a value to fit. `ovs-ofctl` would read `10.0.0.300` as `10.0.0.44` and `010` as 8, and install a flow for the wrong traffic.",
+  },
+  "out-of-range": {
+    severity: "error",
+    summary: "A number is too large or too small for its place.",
+    explanation:
+      "The hint gives the range. A switch would cut the number to the width of its field without a word: port 70000 would become 4464. Timeouts are whole seconds, up to 65535.",
+  },
+  "host-bits": {
+    severity: "error",
+    summary: "A prefix has bits set outside its mask.",
+    explanation:
+      "`10.0.0.5/24` may mean the network `10.0.0.0/24` or the host `10.0.0.5`. Write the one that you mean.",
+  },
+  "unknown-name": {
+    severity: "error",
+    summary: "A name is used but not declared.",
+    explanation:
+      "Check its spelling and its letter case. A declaration may stand anywhere in the policy, or in any file that the policy includes.",
+  },
+  "wrong-kind": {
+    severity: "error",
+    summary: "A name stands for the wrong kind of thing.",
+    explanation: "The message says what is needed. A group can be used only where every one of its members could.",
+  },
+  "duplicate-name": {
+    severity: "error",
+    summary: "Two declarations have one name.",
+    explanation:
+      "Switches, caches, users and everything else share one namespace, across all files. Rename one of the two.",
+  },
+  "reserved-name": {
+    severity: "error",
+    summary: "`any`, `origin` or `drop` is used as a name.",
+    explanation: "These three words have a meaning of their own in rules. Any other word can be a name.",
+  },
+  "missing-property": {
+    severity: "error",
+    summary: "A declaration lacks something that it needs.",
+    explanation: "Add the property that the message names. A user needs an `ip` or a `mac`.",
+  },
+  "duplicate-property": {
+    severity: "error",
+    summary: "Something that takes one value is given twice.",
+    explanation: "Only lists may be repeated, and they add up. Neither of the two wins: remove one.",
+  },
+  "duplicate-value": {
+    severity: "error",
+    summary: "A list names one thing twice, or two things share a number.",
+    explanation: "The two entries could not both be obeyed. Remove or renumber one.",
+  },
+  "duplicate-dpid": {
+    severity: "error",
+    summary: "Two switches have one dpid.",
+    explanation:
+      "A controller tells switches apart by dpid, so one would get the other's flows. `ovs-ofctl show BRIDGE` prints the real one.",
+  },
+  "duplicate-address": {
+    severity: "error",
+    summary: "Two devices have one MAC or one IP address.",
+    explanation:
+      "Switches find each cache and gateway by its MAC, and translate to a cache by its address. Where routers share a VRRP MAC, give it to the gateway that holds it.",
+  },
+  "port-in-use": {
+    severity: "error",
+    summary: "Two things are plugged into one port.",
+    explanation: "A port holds one link, cache, gateway or uplink. `ovs-ofctl show BRIDGE` lists the port numbers.",
+  },
+  "not-access-port": {
+    severity: "error",
+    summary: "A user is placed at a port that holds something else.",
+    explanation:
+      "Only packets from access ports are steered, and a port with a link, cache, gateway or uplink is none. A range such as `ap1:1..24` skips those ports.",
+  },
+  "include-cycle": {
+    severity: "error",
+    summary: "A file includes itself, directly or through others.",
+    explanation:
+      "All files of a policy share their names, so no file needs to include the one that includes it. Remove that `include`.",
+  },
+  "group-cycle": {
+    severity: "error",
+    summary: "A group holds itself, directly or through others.",
+    explanation: "Remove one of the members that the message lists.",
+  },
+  "no-gateway": {
+    severity: "error",
+    summary: "A policy steers but has no gateway.",
+    explanation:
+      "Only packets that are leaving the network are steered, and they are known by a gateway's MAC. Declare the router as a `gateway`.",
+  },
+  "bad-else": {
+    severity: "error",
+    summary: "An `else` can never take over.",
+    explanation:
+      "A chain names different caches, and may end with `origin` or `drop`. Nothing can follow those two, since they are never down.",
+  },
+  "empty-list": {
+    severity: "error",
+    summary: "Something that needs members has none.",
+    explanation:
+      "A pool or a placement without caches has nowhere to send traffic, and a `to file` without addresses would match nothing.",
+  },
+  "conflicting-values": {
+    severity: "error",
+    summary: "Values that are each valid cannot hold together.",
+    explanation: "The message names both. Change either of them.",
+  },
+} as const satisfies CatalogueSection;

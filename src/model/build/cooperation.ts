@@ -1,0 +1,34 @@
+import { formatAddress } from "../../support/address-text.js";
+import type { DraftOf } from "../language/declarations.js";
+import type { Cache, Exchange, RemoteCache, Switch, Tunnel } from "../policy.js";
+import { Claims, declared, reportRepeat, type Scope } from "./scope.js";
+
+export function buildTunnels(drafts: readonly DraftOf<"tunnel">[], scope: Scope): Tunnel[] {
+  const stations = new Claims<Switch>(scope.diagnostics, "duplicate-value", "A switch can be in only one tunnel.");
+  const tags = new Claims<string>(scope.diagnostics, "duplicate-value", "Give each tunnel its own `inner` tag.");
+  return drafts.flatMap((draft): Tunnel[] => {
+    const { naming, values, spans } = draft;
+    const holder = `tunnel ${naming.value}`;
+    const from = scope.flatten(values.from);
+    for (const station of from) stations.claim(station, () => `switch ${station.name}`, holder, spans.from!);
+    const { outer, inner } = values;
+    if (outer === undefined || inner === undefined) return [];
+    tags.claim(`${outer} ${inner}`, () => `the pair of tags ${outer} and ${inner}`, holder, spans.inner!);
+    return [{ kind: "tunnel", ...declared(draft), from, outer, inner }];
+  });
+}
+
+export function buildExchange(draft: DraftOf<"exchange">, scope: Scope): Exchange | undefined {
+  const { caches, controller: written, admit, push } = draft.values;
+  const resolve = (member: (typeof caches)[number]): Cache | RemoteCache | undefined =>
+    "kind" in member ? member : scope.get(member);
+  const names = new Set<string>();
+  for (const member of caches) {
+    const name = "kind" in member ? `${formatAddress(member.address)} port ${member.port}` : member.name;
+    if (names.has(name)) reportRepeat(scope, member.span, name);
+    names.add(name);
+  }
+  const members = caches.map(resolve).filter((member) => member !== undefined);
+  const controller = written && resolve(written);
+  return controller && { kind: "exchange", ...declared(draft), members, controller, admit, push };
+}

@@ -1,0 +1,96 @@
+import type { DraftOf } from "../language/declarations.js";
+import type { Cache, Gateway, Link, Uplink } from "../policy.js";
+import { readUrl } from "../values/words.js";
+import { declared, reportRepeat, type Scope } from "./scope.js";
+import type { Wiring } from "./wiring.js";
+
+export function buildLink(
+  { value: [near, , far, { values }], span }: DraftOf<"link">,
+  scope: Scope,
+  wiring: Wiring,
+): Link | undefined {
+  if (near.switch.name === far.switch.name) {
+    scope.diagnostics.report("conflicting-values", far.span, `this link joins ${near.switch.name} to itself`, {
+      hint: "Name another switch at one end, or remove the link.",
+    });
+    return undefined;
+  }
+  const [a, b] = [
+    wiring.plug(near, `the link to ${far.switch.name}`),
+    wiring.plug(far, `the link to ${near.switch.name}`),
+  ];
+  return (
+    a &&
+    b && {
+      span,
+      ends: [a, b],
+      delayMs: values.delay,
+      cost: values.cost,
+      bitsPerSecond: values.bandwidth,
+      through: values.through,
+    }
+  );
+}
+
+export function buildGateway(draft: DraftOf<"gateway">, wiring: Wiring): Gateway | undefined {
+  const { values } = draft;
+  const holder = `gateway ${draft.naming.value}`;
+  const at = wiring.plug(values.at, holder);
+  const macs = values.mac.map((mac) => wiring.claimMac(mac, holder));
+  const addresses = values.ip.map((address) => wiring.claimAddress(address, holder));
+  return at && { kind: "gateway", ...declared(draft), at, macs, addresses, delayMs: values.delay };
+}
+
+export function buildUplink(draft: DraftOf<"uplink">, wiring: Wiring): Uplink | undefined {
+  const at = wiring.plug(draft, "an uplink");
+  return at && { span: draft.span, at };
+}
+
+export function buildCache(draft: DraftOf<"cache">, scope: Scope, wiring: Wiring): Cache | undefined {
+  const { values } = draft;
+  const holder = `cache ${draft.naming.value}`;
+  const at = wiring.plug(values.at, holder);
+  const mac = values.mac ? wiring.claimMac(values.mac, holder) : 0n;
+  const addresses = values.ip.flatMap((address, index) => {
+    const { family } = address.value;
+    if (values.ip.findIndex((other) => other.value.family === family) === index)
+      return [wiring.claimAddress(address, holder)];
+    scope.diagnostics.report("duplicate-value", address.span, `${holder} has a second IPv${family} address`, {
+      hint: "Keep the one that it serves at.",
+    });
+    return [];
+  });
+  const reserve = reservations(draft, scope);
+  const preload = values.preload.flatMap((path) => scope.paths.readList(path, readUrl) ?? []);
+  if (!at) return undefined;
+  const { port, size, replace, serves, engine, never, drain = false } = values;
+  return scope.define(draft.naming, {
+    kind: "cache",
+    ...declared(draft),
+    ...{ at, mac, addresses, port, bytes: size, replace, serves, engine, reserve, drain },
+    never: [...new Set(never)],
+    preload: [...new Set(preload)],
+  });
+}
+
+function reservations({ values, spans }: DraftOf<"cache">, scope: Scope): Cache["reserve"] {
+  const domains = new Set<string>();
+  let total = 0;
+  const reserve = values.reserve.map(({ value: [domain, bytes], span }) => {
+    if (domains.has(domain)) reportRepeat(scope, span, domain);
+    else total += bytes;
+    domains.add(domain);
+    return { domain, bytes, span };
+  });
+  if (values.size !== undefined && total > values.size) {
+    scope.diagnostics.report(
+      "conflicting-values",
+      spans.reserve,
+      `${total} bytes are reserved in a cache of ${values.size}`,
+      {
+        hint: "Reserve less, or raise `size`.",
+      },
+    );
+  }
+  return reserve;
+}

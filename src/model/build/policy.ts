@@ -1,0 +1,77 @@
+import type { SourceFile } from "../../diagnostics/source.js";
+import type { Drafts } from "../language/declarations.js";
+import type { Policy } from "../policy.js";
+import { buildScenario } from "../scenario-block.js";
+import { buildContent, checkPrefixes } from "./content.js";
+import { buildExchange, buildTunnels } from "./cooperation.js";
+import { buildCache, buildGateway, buildLink, buildUplink } from "./devices.js";
+import { buildGroups } from "./groups.js";
+import { buildNetwork, buildSwitches } from "./network.js";
+import { buildRule, buildTest } from "./rules.js";
+import type { Scope } from "./scope.js";
+import { buildMovement, buildPlacement, buildPool, buildRequests } from "./targets.js";
+import { buildTraffic, buildUser } from "./users.js";
+import { Wiring } from "./wiring.js";
+
+/** Builds each kind after the kinds that it may name. The result is whole only if no error was reported. */
+export function buildPolicy(sources: readonly SourceFile[], drafts: Drafts, scope: Scope): Policy {
+  const wiring = new Wiring(scope);
+  const network = buildNetwork(drafts, sources[0], scope);
+  const switches = buildSwitches(drafts, scope);
+  const links = each(drafts.link, (draft) => buildLink(draft, scope, wiring));
+  const gateways = each(drafts.gateway, (draft) => buildGateway(draft, wiring));
+  const uplinks = each(drafts.uplink, (draft) => buildUplink(draft, wiring));
+  const caches = each(drafts.cache, (draft) => buildCache(draft, scope, wiring));
+  const users = each(drafts.user, (draft) => buildUser(draft, scope, wiring));
+  const groups = buildGroups(drafts.group, scope);
+  const traffic = each(drafts.traffic, (draft) => buildTraffic(draft, scope));
+  const pools = each(drafts.pool, (draft) => buildPool(draft, scope));
+  const all = {
+    caches,
+    users,
+    metric: network.metric,
+    cachesKnown: scope.whole && caches.length === drafts.cache.length,
+  };
+  const placements = each(drafts.placement, (draft) => buildPlacement(draft, scope, all));
+  const rules = each(drafts.steer, (draft) => buildRule(draft, scope));
+  const contents = each(drafts.content, (draft) => buildContent(draft, scope));
+  checkPrefixes(contents, [...gateways, ...caches], scope);
+  if (drafts.steer.length > 0 && scope.whole && !scope.reading.namings.some(({ kind }) => kind === "gateway")) {
+    scope.diagnostics.report(
+      "no-gateway",
+      drafts.steer[0].span,
+      "no packet can be steered, since the policy has no gateway",
+      {
+        hint: "Only packets sent to a gateway's MAC are steered. Declare the router: `gateway NAME { at SWITCH:PORT; mac MAC }`.",
+      },
+    );
+  }
+  return {
+    ...{
+      sources,
+      network,
+      switches,
+      links,
+      gateways,
+      uplinks,
+      caches,
+      users,
+      groups,
+      traffic,
+      pools,
+      placements,
+      rules,
+      contents,
+    },
+    movements: each(drafts.movement, (draft) => buildMovement(draft, scope)),
+    requests: each(drafts.requests, (draft) => buildRequests(draft, scope)),
+    tunnels: buildTunnels(drafts.tunnel, scope),
+    exchanges: each(drafts.exchange, (draft) => buildExchange(draft, scope)),
+    tests: each(drafts.test, (draft) => buildTest(draft, scope, wiring)),
+    scenarios: each(drafts.scenario, (draft) => buildScenario(draft, scope)),
+  };
+}
+
+function each<Draft, Built>(drafts: readonly Draft[], build: (draft: Draft) => Built | undefined): Built[] {
+  return drafts.map(build).filter((built) => built !== undefined);
+}

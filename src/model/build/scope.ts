@@ -1,0 +1,120 @@
+import type { Code } from "../../diagnostics/catalogue.js";
+import type { Diagnostics } from "../../diagnostics/diagnostic.js";
+import type { Span } from "../../diagnostics/source.js";
+import { remember } from "../../support/maps.js";
+import type { Naming, Reading } from "../forms/form.js";
+import { describeKinds, type Kind, type Reference } from "../names.js";
+import type { PolicyFiles } from "../paths.js";
+import type { Cache, Declared, Group, Placement, Pool, Switch, Traffic, User } from "../policy.js";
+import { quoted } from "../values/problem.js";
+
+type Entity = Switch | Cache | User | Group | Traffic | Pool | Placement;
+export type EntityOf<K extends Kind> = Extract<Entity, { kind: K }>;
+
+/** What has been built so far. A name that leads to nothing has had its error already, so lookups just skip it. */
+export class Scope {
+  readonly diagnostics: Diagnostics;
+  private readonly built = new Map<Naming, Entity>();
+
+  constructor(
+    readonly reading: Reading,
+    readonly paths: PolicyFiles,
+    /** Whether every statement was understood, so that what is absent from the policy really is. */
+    readonly whole: boolean,
+  ) {
+    this.diagnostics = reading.diagnostics;
+  }
+
+  /** Whether nothing has gone wrong so far. Checks on how much a list holds mean nothing otherwise. */
+  get sound(): boolean {
+    return this.diagnostics.all.length === 0;
+  }
+
+  define<T extends Entity>(naming: Naming, entity: T): T {
+    this.built.set(naming, entity);
+    return entity;
+  }
+
+  get<K extends Kind>(reference: Reference<K> | undefined): EntityOf<K> | undefined {
+    return reference?.target && (this.built.get(reference.target) as EntityOf<K> | undefined);
+  }
+
+  /** Each once. */
+  all<K extends Kind>(references: readonly Reference<K>[]): EntityOf<K>[] {
+    return [...new Set(references.map((reference) => this.get(reference)))].filter((entity) => entity !== undefined);
+  }
+
+  /** As `all`, with each group replaced by its members, which must be of the kinds that the reference takes. */
+  flatten<K extends Kind>(references: readonly Reference<K>[]): EntityOf<Exclude<K, "group">>[] {
+    const found = new Set<Entity>();
+    for (const reference of references) {
+      const entity: Entity | undefined = this.get(reference);
+      if (entity?.kind === "group") for (const member of this.checked(entity, reference)) found.add(member);
+      else if (entity) found.add(entity);
+    }
+    return [...found] as EntityOf<Exclude<K, "group">>[];
+  }
+
+  /** The group's members, or none if one of them is of a kind that the reference does not take. */
+  checked(group: Group, { kinds, span }: Reference): Group["members"] {
+    const stranger = remember(this.samples, group, () => [
+      ...new Map(group.members.map((member) => [member.kind, member])).values(),
+    ]).find(({ kind }) => !kinds.includes(kind));
+    if (!stranger) return group.members;
+    const wanted = describeKinds(kinds.filter((kind) => kind !== "group"));
+    this.diagnostics.report(
+      "wrong-kind",
+      span,
+      `the group ${quoted(group.name)} holds ${quoted(stranger.name)}, which is not ${wanted}`,
+      {
+        hint: `Use a group in which each member is ${wanted}.`,
+      },
+    );
+    return [];
+  }
+
+  /** One member of each kind, so that a large group is searched once however many rules name it. */
+  private readonly samples = new Map<Group, Group["members"]>();
+}
+
+export function declared({ naming, spans }: { naming: Naming; spans: Declared["spans"] }): Declared {
+  return { name: naming.value, span: naming.span, spans };
+}
+
+/** Things that only one holder may have: ports, MACs, numbers. */
+export class Claims<Key> {
+  private readonly holders = new Map<Key, { holder: string; span: Span }>();
+
+  constructor(
+    private readonly diagnostics: Diagnostics,
+    private readonly code: Code,
+    private readonly hint: string,
+  ) {}
+
+  holderOf(key: Key): { holder: string; span: Span } | undefined {
+    return this.holders.get(key);
+  }
+
+  /** Returns whether the key was free. The error goes to whichever of the two is written later. */
+  claim(key: Key, what: () => string, holder: string, span: Span): boolean {
+    const [first, second] = [this.holders.get(key), { holder, span }];
+    if (!first) {
+      this.holders.set(key, second);
+      return true;
+    }
+    const [earlier, later] =
+      first.span.file === span.file && first.span.start > span.start ? [second, first] : [first, second];
+    this.diagnostics.report(this.code, later.span, `${what()} already belongs to ${earlier.holder}`, {
+      hint: this.hint,
+      related: [{ span: earlier.span, message: "first given here" }],
+    });
+    return false;
+  }
+}
+
+/** Where a list names one thing twice, and the two could disagree. */
+export function reportRepeat(scope: Scope, span: Span, name: string): void {
+  scope.diagnostics.report("duplicate-value", span, `${quoted(name)} is listed twice`, {
+    hint: "Remove one of the two.",
+  });
+}

@@ -1,0 +1,72 @@
+import { formatMac } from "../../support/address-text.js";
+import type { AddressPattern } from "../../support/bits.js";
+import type { DraftOf } from "../language/declarations.js";
+import { ANY_PORT } from "../language/steering.js";
+import type { Switch, Traffic, User } from "../policy.js";
+import { readPattern } from "../values/addresses.js";
+import { quoted } from "../values/problem.js";
+import { declared, reportRepeat, type Scope } from "./scope.js";
+import type { Wiring } from "./wiring.js";
+
+export function buildUser(draft: DraftOf<"user">, scope: Scope, wiring: Wiring): User {
+  const { naming, values, spans } = draft;
+  if (!spans.ip && !spans.mac && !draft.damaged) {
+    scope.diagnostics.report("missing-property", naming.span, `user ${naming.value} has neither \`ip\` nor \`mac\``, {
+      hint: "Give it at least one. To take all who are at a switch, write `steer ... from SWITCH`.",
+    });
+  }
+  const macs = values.mac.map(({ value, span }) => {
+    const device = wiring.macs.holderOf(value);
+    if (device) {
+      scope.diagnostics.report("duplicate-address", span, `${formatMac(value)} already belongs to ${device.holder}`, {
+        hint: "Write the MAC of the user's own device.",
+        related: [{ span: device.span, message: "given here" }],
+      });
+    }
+    return value;
+  });
+  const places = values.at.map((place) => wiring.place(place)).filter((place) => place !== undefined);
+  const demand = new Map<Switch, number>();
+  for (const [reference, amount] of values.demand) {
+    const at = scope.get(reference);
+    if (at && demand.has(at)) reportRepeat(scope, reference.span, at.name);
+    if (at) demand.set(at, amount);
+  }
+  if (!spans.demand) for (const place of places) demand.set(place.switch, 1);
+  const { value: name, span } = naming;
+  return scope.define(naming, {
+    kind: "user",
+    name,
+    span,
+    spans,
+    addresses: values.ip,
+    macs,
+    places,
+    vlan: values.vlan,
+    demand,
+  });
+}
+
+export function buildTraffic(draft: DraftOf<"traffic">, scope: Scope): Traffic {
+  const { values, spans } = draft;
+  const patterns = (keyword: "to" | "except"): AddressPattern[] =>
+    values[keyword].flatMap((entry) => {
+      if ("family" in entry) return [entry];
+      const listed = scope.paths.readList(entry, readPattern);
+      // A download that failed leaves an empty file, and the class would then match nothing in silence.
+      if (keyword === "to" && listed?.length === 0) {
+        scope.diagnostics.report("empty-list", entry.span, `${quoted(entry.value)} holds no address`, {
+          hint: "Write one address or prefix on each line.",
+        });
+      }
+      return listed ?? [];
+    });
+  const ports = spans.tcp || spans.udp ? { tcp: values.tcp, udp: values.udp } : { tcp: [ANY_PORT], udp: [ANY_PORT] };
+  return scope.define(draft.naming, {
+    kind: "traffic",
+    ...declared(draft),
+    ports,
+    to: spans.to && patterns("to"),
+    except: patterns("except"),
+  });
+}

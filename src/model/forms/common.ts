@@ -1,0 +1,29 @@
+// The forms that several blocks share.
+import { readPattern, readUnicastAddress, readUnicastMac } from "../values/addresses.js";
+import * as numbers from "../values/numbers.js";
+import { readPath } from "../values/words.js";
+import { located, text, value } from "./combine.js";
+import type { Form } from "./form.js";
+
+export function wholeNumber(what: string, least: number, most?: number): Form<number> {
+  return value("integer", what, numbers.integer(what, least, most));
+}
+
+export function number(what: string, most?: number): Form<number> {
+  return value("number", what, numbers.decimal(what, most));
+}
+
+/** OpenFlow keeps a timeout in 16 bits. */
+export function seconds(what: string, most = 0xffff): Form<number> {
+  return value("duration", "a duration", numbers.wholeSeconds(what, most));
+}
+
+export const milliseconds = value("duration", "a duration", numbers.readDuration);
+export const bytes = value("size", "a size", numbers.aboveZero("a size", numbers.readSize));
+export const bandwidth = value("bandwidth", "a bandwidth", numbers.aboveZero("a bandwidth", numbers.readBandwidth));
+export const share = value("share", "a share such as 90%", numbers.readShare);
+export const vlan = value("integer", "a VLAN id", numbers.readVlan);
+export const pattern = value("prefix", "an address or a prefix", readPattern);
+export const deviceAddress = located(value("address", "an IP address", readUnicastAddress));
+export const deviceMac = located(value("mac", "a MAC address", readUnicastMac));
+export const path = located(text("a path", readPath));

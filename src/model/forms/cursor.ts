@@ -1,0 +1,101 @@
+import type { Span } from "../../diagnostics/source.js";
+import { spanOf, textOf, type Block, type Item, type ItemKind, type Statement } from "../../syntax/tree.js";
+import { closest, either, misspelled } from "../suggest.js";
+import { Problem, quoted } from "../values/problem.js";
+import type { Probe, Reading } from "./form.js";
+
+/** A place among one statement's items. After a syntax error it stops, and every later form fails in silence. */
+export class Cursor {
+  /** Whether anything in this statement had an error. */
+  damaged = false;
+  stopped = false;
+  /** Until a form takes it. */
+  block: Block | undefined;
+  /** The keywords and the other things that were looked for at this item. */
+  private words: string[] = [];
+  private others: string[] = [];
+
+  constructor(
+    readonly reading: Reading,
+    readonly statement: Statement,
+    public index: number,
+  ) {
+    this.block = statement.block;
+  }
+
+  get next(): Item | undefined {
+    return this.stopped ? undefined : this.statement.items[this.index];
+  }
+
+  get previous(): Item {
+    return this.statement.items[this.index - 1];
+  }
+
+  /** The editor's probe, if it points at the next item. */
+  get probe(): Probe | undefined {
+    const { probe } = this.reading;
+    return probe && this.next && this.next.start <= probe.offset && probe.offset <= this.next.end ? probe : undefined;
+  }
+
+  take(): Item {
+    if (this.words.length + this.others.length > 0) [this.words, this.others] = [[], []];
+    return this.statement.items[this.index++];
+  }
+
+  /** Whether the next item is of this kind. If not, `what` joins the things that an error will say were expected. */
+  sees(kind: ItemKind, what: string): boolean {
+    if (this.next?.kind === kind) return true;
+    this.others.push(what);
+    return false;
+  }
+
+  /** Whether the next item is this keyword or sign, in any case. */
+  seesWord(word: string): boolean {
+    const { next } = this;
+    this.probe?.words.add(word);
+    if (next && next.kind !== "string" && next.text.toLowerCase() === word) return true;
+    this.words.push(word);
+    return false;
+  }
+
+  /** From the item at `index` to the last one taken, or to the end of the block if that was taken. */
+  spanFrom(index: number): Span {
+    const { items, block } = this.statement;
+    return spanOf(items[Math.min(index, this.index - 1)], block && !this.block ? block : this.previous);
+  }
+
+  report(problem: Problem, span: Span): undefined {
+    this.damaged = true;
+    problem.report(this.reading.diagnostics, spanOf(span));
+  }
+
+  /** Reports that the next item is none of the things looked for, and stops. */
+  fail(): undefined {
+    const { next, previous } = this;
+    if (!this.stopped && !this.damaged && next?.kind !== "invalid") {
+      const expected = either([...new Set([...this.words.map(quoted), ...this.others])]) || "the end of the statement";
+      const message = `expected ${expected}, ${next ? `not ${quoted(textOf(next))}` : `after ${quoted(textOf(previous))}`}`;
+      const meant = next?.kind === "word" ? closest(next.text, this.words) : undefined;
+      this.report(
+        meant
+          ? misspelled("syntax-error", message, next!.text, meant)
+          : new Problem("syntax-error", message, this.advice()),
+        next ?? previous,
+      );
+    }
+    this.stopped = this.damaged = true;
+  }
+
+  private advice(): Problem["advice"] {
+    const { next } = this;
+    if (next?.kind === "word" && this.others.some((what) => what.endsWith("in quotes")))
+      return { write: `"${next.text}"` };
+    if (next?.kind === "string" && this.others.length > 0 && /^[\w.:/-]+$/.test(next.text))
+      return { hint: "Leave out the quotes.", write: next.text };
+    if (next?.kind === "=") return { hint: "A value follows its keyword with no `=`." };
+    return { hint: this.usage?.() };
+  }
+
+  /** How the statement is written, for hints. */
+  usage?: () => string;
+}

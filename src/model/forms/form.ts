@@ -1,0 +1,85 @@
+import type { Diagnostics } from "../../diagnostics/diagnostic.js";
+import type { Span } from "../../diagnostics/source.js";
+import type { Kind, Reference } from "../names.js";
+import type { Cursor } from "./cursor.js";
+
+/** A form as data, from which the grammar, the reference and the highlighting are made. */
+export type Shape =
+  | { readonly type: "word"; readonly word: string }
+  | { readonly type: "value"; readonly name: string }
+  | { readonly type: "sequence" | "choice"; readonly parts: readonly Shape[] }
+  | { readonly type: "optional" | "list" | "repeat"; readonly part: Shape }
+  | { readonly type: "block"; readonly properties: Properties };
+
+/** What may follow a keyword, and how to read it. */
+export interface Form<T> {
+  readonly shape: Shape;
+  /** Whether the next item can begin it. */
+  starts(cursor: Cursor): boolean;
+  /** Undefined only once an error has been reported. What may be left out reads as null. */
+  read(cursor: Cursor): T | undefined;
+}
+
+export interface Property<T = unknown> {
+  readonly form: Form<T>;
+  /** Its text in the reference and on hover. Markdown. */
+  readonly doc: string;
+  /** `list`: values with commas between, and statements add up. `statements`: one value each. Otherwise just once. */
+  readonly many?: "list" | "statements";
+  readonly required?: boolean;
+  /** As a policy would write it. */
+  readonly default?: string;
+}
+
+export type Properties = Readonly<Record<string, Property>>;
+
+export type ValueOf<F> = F extends Form<infer T> ? T : never;
+
+export type Values<P extends Properties> = {
+  readonly [K in keyof P]: P[K] extends { many: string }
+    ? readonly ValueOf<P[K]["form"]>[]
+    : P[K] extends { default: string }
+      ? ValueOf<P[K]["form"]>
+      : ValueOf<P[K]["form"]> | undefined;
+};
+
+/** A block, read. A value with an error is left out, so even a required one can be undefined. */
+export interface Body<P extends Properties> {
+  readonly values: Values<P>;
+  /** The first statement of each property that was written. */
+  readonly spans: Readonly<Partial<Record<keyof P & string, Span>>>;
+  /** Something in it had an error, so what seems to be missing may not be. */
+  readonly damaged: boolean;
+}
+
+export interface Located<T> {
+  readonly value: T;
+  readonly span: Span;
+}
+
+export interface Naming extends Located<string> {
+  readonly kind: Kind;
+}
+
+/** Asks what may stand at one place, for an editor. */
+export interface Probe {
+  readonly offset: number;
+  readonly words: Set<string>;
+  readonly kinds: Set<Kind>;
+  /** Where the place holds a statement's first word: the properties of the block around it. */
+  properties?: Properties;
+}
+
+/** What reading gathers beside the values. */
+export interface Reading {
+  readonly diagnostics: Diagnostics;
+  readonly namings: Naming[];
+  readonly references: Reference[];
+  /** Words that a statement too broken to read may have declared. Using one is no further error. */
+  readonly excused: Set<string>;
+  readonly probe?: Probe;
+}
+
+export function newReading(diagnostics: Diagnostics, probe?: Probe): Reading {
+  return { diagnostics, namings: [], references: [], excused: new Set(), probe };
+}

@@ -1,0 +1,33 @@
+import type { Property, Shape } from "./form.js";
+
+/** How a statement is written, as hints and the reference show it: `tcp any | PORTS, ...`. */
+export function usageOf(keyword: string, property: Property): string {
+  return `${keyword} ${spell(shapeOf(property), false)}`.trim();
+}
+
+export function shapeOf({ form, many }: Property): Shape {
+  return many === "list" ? { type: "list", part: form.shape } : form.shape;
+}
+
+function spell(shape: Shape, inner: boolean): string {
+  switch (shape.type) {
+    case "word":
+      return shape.word;
+    case "value":
+      return shape.name === "string" ? '"TEXT"' : shape.name.toUpperCase();
+    case "sequence":
+      return shape.parts.map((part) => spell(part, true)).join(" ");
+    case "choice": {
+      const choices = shape.parts.map((part) => spell(part, false)).join(" | ");
+      return inner ? `(${choices})` : choices;
+    }
+    case "optional":
+      return `[${spell(shape.part, false)}]`;
+    case "list":
+      return `${spell(shape.part, true)}, ...`;
+    case "repeat":
+      return `[${spell(shape.part, false)}]...`;
+    case "block":
+      return "{ ... }";
+  }
+}

@@ -1,0 +1,140 @@
+import { after, choice, flag, located, map, oneOf, sequence, text, value, word } from "../forms/combine.js";
+import {
+  bandwidth,
+  bytes,
+  deviceAddress,
+  deviceMac,
+  milliseconds,
+  number,
+  path,
+  seconds,
+  wholeNumber,
+} from "../forms/common.js";
+import type { Properties } from "../forms/form.js";
+import { port } from "../forms/names.js";
+import { integer, rangeOf, readDpid, readTransportPort } from "../values/numbers.js";
+import { Problem } from "../values/problem.js";
+import { readBridge, readConnection, readDomain, readUrl } from "../values/words.js";
+
+// OVS keeps table 254 for itself.
+const readTable = integer("a table", 0, 253);
+const ryu = text("a URL", readUrl);
+const domain = text("a domain", readDomain);
+export const metric = oneOf("hops", "delay", "cost", "depth");
+
+export const networkProperties = {
+  forwarding: {
+    form: choice(
+      map(oneOf("computed", "normal"), (mode) => ({ mode })),
+      map(after("table", value("integer", "a table", readTable)), (table) => ({ mode: "table" as const, table })),
+    ),
+    default: "computed",
+    doc: "Who forwards a packet after steering: ofcc's own flows, the switch's `NORMAL` action, or other software's table.",
+  },
+  metric: { form: metric, default: "hops", doc: "What a link costs, for paths and for placements." },
+  tables: {
+    form: value("range", "a range of tables", rangeOf(readTable)),
+    default: "0..49",
+    doc: "The tables that ofcc may use, within 0..253. Packets must enter at the first.",
+  },
+  cookie: {
+    // 0 is every other flow's cookie, and 0xffff would reach the reserved group ids.
+    form: wholeNumber("a cookie", 1, 0xfffe),
+    default: "0x0fcc",
+    doc: "The top 16 bits of each cookie and group id, from 1 to 0xfffe. They tell this policy's flows from all others.",
+  },
+  extensions: {
+    form: oneOf("nicira", "none"),
+    default: "nicira",
+    doc: "`none` keeps to plain OpenFlow 1.3, and needs `forwarding normal` or `forwarding table N`.",
+  },
+  hosts: {
+    form: wholeNumber("a number of hosts", 1, 0xffffffff),
+    default: "8192",
+    doc: "How many MACs a switch may learn; fewer if its `capacity` leaves less room. Further hosts are reached by flooding.",
+  },
+  forget: { form: seconds("a timeout"), default: "5min", doc: "How long a silent host stays learned, up to 65535s." },
+  ryu: { form: ryu, doc: "The URL of Ryu's `ofctl_rest`, for each switch that names none." },
+} as const satisfies Properties;
+
+export const switchProperties = {
+  dpid: {
+    form: located(value("integer", "a dpid", readDpid)),
+    required: true,
+    doc: "Its datapath id: 64 bits, not 0, and unique.",
+  },
+  bridge: { form: text("a bridge's name", readBridge), doc: "The OVS bridge. Without it, the switch's own name." },
+  connect: {
+    form: text("a target", readConnection),
+    doc: "How `ovs-ofctl` reaches it: `tcp:`, `ssl:` or `unix:`. Without it, the bridge on this machine.",
+  },
+  ryu: { form: ryu, doc: "The URL of its Ryu controller's `ofctl_rest`." },
+  capacity: {
+    form: wholeNumber("a number of flows", 1, 0xffffffff),
+    doc: "How many flows it holds, counting learned ones.",
+  },
+} as const satisfies Properties;
+
+export const linkProperties = {
+  delay: { form: milliseconds, doc: "One way. `metric delay` needs it on every link." },
+  cost: { form: number("a cost"), default: "1", doc: "What `metric cost` counts." },
+  bandwidth: { form: bandwidth, doc: "Its speed, for simulations and pictures." },
+  through: {
+    form: choice(
+      map(word("legacy"), (kind) => ({ kind })),
+      map(
+        sequence(word("gre"), deviceAddress, word(","), deviceAddress),
+        ([kind, { value: near }, , { value: far }]) =>
+          near.family === far.family && near.value !== far.value
+            ? { kind, addresses: [near, far] as const }
+            : new Problem("bad-value", "a GRE link needs two different addresses of one family", {
+                hint: "Give each switch's own address on the routed network.",
+              }),
+      ),
+    ),
+    doc: "What lies between the two switches: plain Ethernet switches, or routers, crossed by GRE between the two ends' addresses.",
+  },
+} as const satisfies Properties;
+
+export const gatewayProperties = {
+  at: { form: port, required: true, doc: "The port that it is plugged into." },
+  mac: {
+    form: deviceMac,
+    many: "list",
+    required: true,
+    doc: "Its MACs, VRRP's too. Only packets sent to one of them are steered.",
+  },
+  ip: {
+    form: deviceAddress,
+    many: "list",
+    doc: "Its own addresses. Traffic to one is steered only by a class whose `to` lists that address.",
+  },
+  delay: { form: milliseconds, doc: "From the gateway to the origin servers, for simulations." },
+} as const satisfies Properties;
+
+export const cacheProperties = {
+  at: { form: port, required: true, doc: "The port that it is plugged into." },
+  mac: { form: deviceMac, required: true, doc: "Its MAC." },
+  ip: {
+    form: deviceAddress,
+    many: "list",
+    required: true,
+    doc: "One IPv4 address, one IPv6 address, or one of each. It is sent only those families.",
+  },
+  port: {
+    form: value("integer", "a TCP or UDP port", readTransportPort),
+    doc: "Where translated traffic lands. Without it, the destination port is kept.",
+  },
+  size: { form: bytes, doc: "Its storage." },
+  replace: { form: oneOf("lru", "lfu", "gdsf", "lfuda"), doc: "How it picks what to evict." },
+  serves: { form: number("an amount of demand"), doc: "The most demand that a placement may assign to it." },
+  engine: {
+    form: oneOf("squid", "trafficserver", "nginx", "none"),
+    default: "squid",
+    doc: "The software to write configuration for.",
+  },
+  never: { form: domain, many: "list", doc: "Domains whose objects it must not store." },
+  reserve: { form: located(sequence(domain, bytes)), many: "list", doc: "Storage kept for one domain." },
+  preload: { form: path, many: "list", doc: "A file of URLs, one on each line, to fetch before any user asks." },
+  drain: { form: flag, doc: "Takes it out of service: every rule acts as if its port were down." },
+} as const satisfies Properties;

@@ -1,0 +1,189 @@
+import { block } from "../forms/block.js";
+import {
+  after,
+  choice,
+  list,
+  located,
+  map,
+  oneOf,
+  optional,
+  repeat,
+  sequence,
+  statement,
+  value,
+  word,
+} from "../forms/combine.js";
+import { deviceMac, number, path, pattern, seconds, share, vlan, wholeNumber } from "../forms/common.js";
+import type { Properties } from "../forms/form.js";
+import { place, reference } from "../forms/names.js";
+import type { Via } from "../policy.js";
+import { readEndpoint } from "../values/addresses.js";
+import { integer, rangeOf, readTransportPort } from "../values/numbers.js";
+import { Problem } from "../values/problem.js";
+import { metric } from "./network.js";
+
+export const ANY_PORT = { first: 1, last: 65535 };
+const ENDS = ["origin", "drop"] as const;
+
+const ports = choice(
+  map(word("any"), () => ANY_PORT),
+  value("range", "a port or a range of ports", rangeOf(readTransportPort)),
+);
+const destinations = choice(after("file", path), pattern);
+export const caches = reference(["cache", "group"]);
+
+export const userProperties = {
+  ip: {
+    form: pattern,
+    many: "list",
+    doc: "Source addresses or prefixes. A user needs `ip` or `mac`; with both, a packet must match both.",
+  },
+  mac: { form: deviceMac, many: "list", doc: "Source MACs." },
+  at: {
+    form: place,
+    many: "list",
+    doc: "Where it can be: ports, or a switch for all its access ports. Without it, anywhere.",
+  },
+  vlan: { form: vlan, doc: "The VLAN tag that its packets carry, from 1 to 4094. Without it, any tag or none." },
+  demand: {
+    form: sequence(reference(["switch"]), number("an amount of demand")),
+    many: "list",
+    doc: "Its requests at each switch, for placements. Without it, 1 at each switch in `at`.",
+  },
+} as const satisfies Properties;
+
+export const groupProperties = {
+  members: {
+    form: reference(["user", "switch", "cache", "group"]),
+    many: "list",
+    doc: "Users, switches, caches and other groups.",
+  },
+} as const satisfies Properties;
+
+export const trafficProperties = {
+  tcp: {
+    form: ports,
+    many: "list",
+    doc: "TCP destination ports. A class with neither `tcp` nor `udp` takes all of both.",
+  },
+  udp: { form: ports, many: "list", doc: "UDP destination ports." },
+  to: {
+    form: destinations,
+    many: "list",
+    doc: "Destination addresses, or a file with one on each line. Without it, anywhere.",
+  },
+  except: { form: destinations, many: "list", doc: "Destinations that are left out, whatever `to` says." },
+} as const satisfies Properties;
+
+export const poolProperties = {
+  caches: { form: caches, many: "list", required: true, doc: "Its members: caches, or groups of them." },
+} as const satisfies Properties;
+
+const readCount = integer("a number of caches", 1);
+
+export const placementProperties = {
+  among: { form: caches, many: "list", doc: "The candidates: caches, or groups of them. Without it, every cache." },
+  for: {
+    form: reference(["user", "group"]),
+    many: "list",
+    doc: "The users whose demand counts. Without it, all users.",
+  },
+  per: {
+    form: map(after("user", optional(word("everywhere"))), (everywhere) => everywhere ?? ("with-demand" as const)),
+    doc: "Chooses caches for each user alone. A user is then taken only at switches where it has demand, unless `everywhere` follows.",
+  },
+  k: {
+    form: choice(
+      map(after("auto", optional(value("range", "a range", rangeOf(readCount)))), (range) => ({
+        auto: true as const,
+        range: range ?? undefined,
+      })),
+      value("integer", "a number of caches", readCount),
+    ),
+    doc: "How many caches to choose. `auto` stops where more caches gain little. Without it, all the candidates.",
+  },
+  metric: { form: metric, doc: "How distance is measured. Without it, the network's metric." },
+  solver: {
+    form: oneOf("auto", "exact", "reverse-greedy", "single-median", "row-sum"),
+    default: "auto",
+    doc: "The method that chooses.",
+  },
+  "move-cost": {
+    form: number("a cost"),
+    default: "0",
+    doc: "The price, per unit of distance, of leaving a cache that the lock file pins.",
+  },
+} as const satisfies Properties;
+
+export const movementProperties = {
+  predict: {
+    form: oneOf("markov"),
+    doc: "Predicts demand from each user's moves. Without it, associations are counted.",
+  },
+  train: { form: share, default: "90%", doc: "The share of each trace that `predict` learns from." },
+  mobility: {
+    form: share,
+    default: "0%",
+    doc: "How much of the chance of staying `predict` gives to the user's other moves.",
+  },
+  randomness: { form: share, default: "0%", doc: "The share of predicted moves that go to any access point at all." },
+} as const satisfies Properties;
+
+const learnProperties = {
+  idle: {
+    form: seconds("a timeout"),
+    default: "60s",
+    doc: "How long a silent connection's entries last, up to 65535s.",
+  },
+  limit: {
+    form: wholeNumber("a number of connections", 1, 0xffffffff),
+    default: "256",
+    doc: "The most connections steered at once, for each rule, user and switch. Further ones go to the origin.",
+  },
+} as const satisfies Properties;
+
+const via = choice(
+  map(oneOf("mac", "nat"), (kind): Via => ({ kind })),
+  map(sequence(word("learn"), block(learnProperties)), ([kind, { values }]): Via => ({
+    kind,
+    idleSeconds: values.idle,
+    limit: values.limit,
+  })),
+);
+
+export const steerForm = statement(
+  map(
+    sequence(
+      list(reference(["traffic"])),
+      optional(after("from", located(list(reference(["user", "switch", "group"], ["any"]))))),
+      after("->", reference(["cache", "pool", "placement"], ENDS)),
+      repeat(located(after("else", reference(["cache"], ENDS)))),
+      optional(after("via", via)),
+    ),
+    ([traffic, from, target, chain, how]) => ({ traffic, from, target, chain, via: how }),
+  ),
+);
+
+// Both `when a, b down` and `when a down, b down` read well.
+const failed = map(list(sequence(reference(["cache"]), optional(word("down")))), (parts) =>
+  parts.at(-1)?.[1] === null
+    ? new Problem("syntax-error", "expected `down` after the cache", { hint: "Write `when CACHE down`." })
+    : parts.map(([cache]) => cache),
+);
+
+export const testProperties = {
+  expect: {
+    form: statement(
+      sequence(
+        reference(["user"]),
+        optional(after("at", place)),
+        oneOf("tcp", "udp"),
+        value("endpoint", "an address with a port", readEndpoint),
+        optional(after("when", failed)),
+        after("->", reference(["cache", "pool"], ENDS)),
+      ),
+    ),
+    many: "statements",
+    doc: "Where a user's packet must end up. Without `at`, from every place where the user can be. A pool stands for any of its members.",
+  },
+} as const satisfies Properties;

@@ -1,0 +1,85 @@
+// The one namespace. Reading notes each declared name and each use; `resolveNames` then joins them.
+import type { Span } from "../diagnostics/source.js";
+import type { Naming, Reading } from "./forms/form.js";
+import { closest, either, misspelled } from "./suggest.js";
+import { quoted } from "./values/problem.js";
+import { RESERVED } from "./values/words.js";
+
+const KINDS = {
+  network: "the network",
+  switch: "a switch",
+  gateway: "a gateway",
+  cache: "a cache",
+  user: "a user",
+  group: "a group",
+  traffic: "a traffic class",
+  pool: "a pool",
+  placement: "a placement",
+  content: "a content catalogue",
+  tunnel: "a tunnel",
+  exchange: "an exchange",
+  scenario: "a scenario",
+} as const;
+
+export type Kind = keyof typeof KINDS;
+
+export interface Reference<K extends Kind = Kind> {
+  readonly name: string;
+  readonly span: Span;
+  readonly kinds: readonly K[];
+  /** The reserved words that may stand in its place. */
+  readonly reserved?: readonly string[];
+  /** Set by `resolveNames`, unless the use is an error. */
+  target: Naming | undefined;
+}
+
+/** Each search reads every name, so a file of nothing but errors must not ask for one each. */
+const MAX_SUGGESTIONS = 100;
+
+export function describeKinds(kinds: readonly Kind[], reserved: readonly string[] = []): string {
+  return either([...kinds.map((kind) => KINDS[kind]), ...reserved.map(quoted)]);
+}
+
+/** Where a file could not be read, `complete` is false, and an unknown name may well be declared in it. */
+export function resolveNames({ namings, references, excused, diagnostics }: Reading, complete: boolean): void {
+  const names = new Map<string, Naming>();
+  const repeated = new Set<string>();
+  for (const naming of namings) {
+    const first = names.get(naming.value);
+    if (!first) {
+      names.set(naming.value, naming);
+      continue;
+    }
+    repeated.add(naming.value);
+    diagnostics.report(
+      "duplicate-name",
+      naming.span,
+      `${quoted(naming.value)} is already the name of ${KINDS[first.kind]}`,
+      {
+        hint: "All declarations share one namespace: rename one of the two.",
+        related: [{ span: first.span, message: "first declared here" }],
+      },
+    );
+  }
+
+  let suggestions = 0;
+  for (const reference of references) {
+    const { name, span, kinds, reserved = [] } = reference;
+    const target = names.get(name);
+    if (repeated.has(name)) continue;
+    if (target && kinds.includes(target.kind)) reference.target = target;
+    else if (target || RESERVED.includes(name)) {
+      const wanted = describeKinds(kinds, reserved);
+      const message = target
+        ? `${quoted(name)} is ${KINDS[target.kind]}, not ${wanted}`
+        : `${quoted(name)} cannot stand here`;
+      const related = target && [{ span: target.span, message: "declared here" }];
+      diagnostics.report("wrong-kind", span, message, { hint: `Name ${wanted}.`, related });
+    } else if (complete && !excused.has(name)) {
+      const candidates = ++suggestions > MAX_SUGGESTIONS ? [] : namings.filter(({ kind }) => kinds.includes(kind));
+      const meant = closest(name, [...candidates.map(({ value }) => value), ...reserved]);
+      const hint = `Name ${describeKinds(kinds, reserved)}, or declare it with \`${kinds[0]}\`.`;
+      misspelled("unknown-name", `nothing is named ${quoted(name)}`, name, meant, hint).report(diagnostics, span);
+    }
+  }
+}

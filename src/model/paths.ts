@@ -1,0 +1,99 @@
+// The files that a policy names. Each path is relative to the file that names it.
+import { posix } from "node:path";
+import { Refusal, type Diagnostics } from "../diagnostics/diagnostic.js";
+import type { SourceFile, Span } from "../diagnostics/source.js";
+import { FileError, type Files } from "../formats/files.js";
+import { expandPattern, isPattern } from "../formats/glob.js";
+import { readText } from "../formats/text.js";
+import type { Located } from "./forms/form.js";
+import { Problem, quoted, type Reader } from "./values/problem.js";
+
+export class PolicyFiles {
+  constructor(
+    readonly files: Files,
+    private readonly root: string,
+    private readonly diagnostics: Diagnostics,
+  ) {}
+
+  /** The files that a path or a pattern names. If there is none, that is reported. */
+  expand({ value, span }: Located<string>): string[] {
+    const folder = posix.dirname(span.file.path);
+    const plain = posix.isAbsolute(value) ? value : posix.join(folder, value);
+    const kind = this.files.kind(plain);
+    if (kind === "file") return [plain];
+    try {
+      const paths = isPattern(value) ? expandPattern(this.files, folder, value) : [];
+      if (paths.length > 0) return paths;
+      const message = isPattern(value)
+        ? `no file matches ${quoted(value)}`
+        : `cannot read ${plain}: ${kind ? "it is a folder" : "it does not exist"}`;
+      const hint = kind
+        ? `Name the files in it, as in "${posix.join(value, "*")}".`
+        : "A path is relative to the file that names it.";
+      this.diagnostics.report("unreadable-file", span, message, { hint });
+    } catch (error) {
+      if (!(error instanceof FileError)) throw error;
+      this.diagnostics.report("unreadable-file", span, error.message);
+    }
+    return [];
+  }
+
+  /** Hands a file to `use`. A refusal of either is reported, and gives false. */
+  open(path: string, blame: Span | undefined, use: (file: SourceFile) => void): boolean {
+    return this.attempt(() => use(readText(this.files, path, this.nameOf(path), blame)));
+  }
+
+  /** As `open`, for each file that a path or a pattern names. */
+  openAll(named: Located<string>, use: (file: SourceFile) => void): boolean {
+    const opened = this.expand(named).map((path) => this.open(path, named.span, use));
+    return opened.length > 0 && !opened.includes(false);
+  }
+
+  attempt(work: () => void): boolean {
+    try {
+      work();
+      return true;
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      const { code, span, message, hint } = error.diagnostic;
+      this.diagnostics.report(code, span, message, { hint });
+      return false;
+    }
+  }
+
+  /** One value on each line, with blank lines and `#` comments. Undefined if anything in it was an error. */
+  readList<T>(named: Located<string>, read: Reader<T>): T[] | undefined {
+    const values: T[] = [];
+    let sound = true;
+    const opened = this.openAll(named, (file) => {
+      let offset = 0;
+      for (const line of file.text.split("\n")) {
+        const entry = line.replace(/(^|\s)#.*/, "").trim();
+        // A spreadsheet may quote its one column, and pad it with empty ones.
+        const text = entry
+          .replace(/(?<![,;\t])[,;\t]+$/, "")
+          .replace(/^"(.*)"$/, "$1")
+          .trim();
+        const value = text ? read(text) : undefined;
+        const start = offset + line.indexOf(text);
+        if (value instanceof Problem) {
+          value.report(this.diagnostics, { file, start, end: start + text.length });
+          sound = false;
+        } else if (value !== undefined) values.push(value);
+        offset += line.length + 1;
+      }
+    });
+    return opened && sound ? values : undefined;
+  }
+
+  /** Outputs hold this name, so it must not depend on where the policy lies or how its path was typed. */
+  private nameOf(path: string): string {
+    if (path === this.root) return posix.basename(path);
+    if (posix.isAbsolute(path) && !posix.isAbsolute(this.root)) {
+      return posix.relative(posix.dirname(this.files.identity(this.root)), path);
+    }
+    // Any deep folder will do for the present one, which `relative` would otherwise ask the process for.
+    const anchored = (relative: string): string => posix.resolve("/-".repeat(64), relative);
+    return posix.relative(anchored(posix.dirname(this.root)), anchored(path));
+  }
+}

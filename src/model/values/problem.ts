@@ -1,0 +1,43 @@
+import type { Code } from "../../diagnostics/catalogue.js";
+import type { Diagnostics } from "../../diagnostics/diagnostic.js";
+import type { Span } from "../../diagnostics/source.js";
+
+/** Why some text is not a value. Readers return it, so that callers can go on and report the next one too. */
+export class Problem {
+  constructor(
+    readonly code: Code,
+    readonly message: string,
+    readonly advice: { readonly hint?: string; readonly write?: string } = {},
+  ) {}
+
+  get hint(): string | undefined {
+    const { hint, write } = this.advice;
+    return hint ?? (write === undefined ? undefined : `Write ${write}.`);
+  }
+
+  report(diagnostics: Diagnostics, span: Span): undefined {
+    const { write } = this.advice;
+    const fix = write === undefined ? undefined : { title: `Write ${write}`, span, replacement: write };
+    diagnostics.report(this.code, span, this.message, { hint: this.hint, fix });
+  }
+
+  /** The same problem in a larger word, whose other parts the fix must keep. */
+  within(before: string, after = ""): Problem {
+    const { hint, write } = this.advice;
+    return new Problem(this.code, this.message, {
+      hint,
+      write: write === undefined ? undefined : before + write + after,
+    });
+  }
+}
+
+export type Reader<T> = (text: string) => T | Problem;
+
+/** Users' text as a message shows it. */
+export function quoted(text: string): string {
+  return `\`${(text.length > 60 ? `${text.slice(0, 57)}...` : text).replace(/\p{Cc}/gu, " ")}\``;
+}
+
+export function notA(what: string, text: string, hint: string, write?: string): Problem {
+  return new Problem("bad-value", `${quoted(text)} is not ${what}`, { hint, write });
+}

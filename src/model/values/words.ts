@@ -1,0 +1,43 @@
+import { notA, Problem, quoted, type Reader } from "./problem.js";
+
+export const RESERVED: readonly string[] = ["any", "origin", "drop"];
+/** Names become file names, which most systems hold to 255 bytes. */
+export const MAX_NAME_LENGTH = 200;
+
+export const readName: Reader<string> = (text) => {
+  if (text.length > MAX_NAME_LENGTH) return notA("a name", text, `A name has at most ${MAX_NAME_LENGTH} characters.`);
+  if (/^[A-Za-z_]\w*(-\w+)*$/.test(text)) return text;
+  return notA("a name", text, "A name is a letter from a to z or `_`, then letters, digits, `_` and single inner `-`.");
+};
+
+export const readNewName: Reader<string> = (text) => {
+  if (!RESERVED.includes(text)) return readName(text);
+  return new Problem("reserved-name", `${quoted(text)} is reserved`, { hint: "Choose another name." });
+};
+
+export const readDomain: Reader<string> = (text) => {
+  if (text.length <= 253 && /^\w[\w-]*(\.\w[\w-]*)*$/.test(text)) return text.toLowerCase();
+  return notA("a domain", text, 'Write it bare and in ASCII, as in "example.org". Its subdomains are included.');
+};
+
+export const readUrl: Reader<string> = (text) => {
+  if (/^https?:\/\/[^\s\p{Cc}]+$/iu.test(text) && URL.canParse(text)) return text;
+  return notA("an HTTP URL", text, "Start it with http:// or https://, and write a space as %20.");
+};
+
+export const readBridge: Reader<string> = (text) => {
+  if (/^[^-/\\:][^/\\:]*$/.test(text)) return text;
+  return notA(
+    "a bridge's name",
+    text,
+    "It cannot start with `-`, or hold `/`, `\\` or `:`. A remote switch goes in `connect`.",
+  );
+};
+
+export const readConnection: Reader<string> = (text) => {
+  if (/^((tcp|ssl|unix):.|[^-:][^:]*$)/.test(text)) return text;
+  return notA("a target for ovs-ofctl", text, 'Write "tcp:HOST:PORT", "ssl:HOST:PORT" or "unix:PATH".');
+};
+
+export const readPath: Reader<string> = (text) =>
+  text.trim() ? text.replaceAll("\\", "/") : new Problem("bad-value", "the path is empty", { hint: "Name a file." });
