@@ -21,7 +21,7 @@ export interface TableOptions<Key extends string> {
   readonly blame?: Span;
 }
 
-interface Layout<Key extends string> {
+export interface Layout<Key extends string> {
   readonly delimiter: string;
   readonly positions: Partial<Record<Key, number>>;
   readonly header?: readonly string[];
@@ -92,8 +92,7 @@ export function hasHeader(start: string, columns: Readonly<Record<string, Column
   return missingColumns(columns, findHeader(start, columns)).length === 0;
 }
 
-/** As `streamTable`, for a stream that is open already. */
-export function* rowsOf<Key extends string>(
+function* rowsOf<Key extends string>(
   blocks: IterableIterator<SourceFile>,
   columns: Readonly<Record<Key, Column>>,
   options: TableOptions<Key>,
@@ -102,27 +101,36 @@ export function* rowsOf<Key extends string>(
     const start = firstLines(blocks);
     if (!start?.text.trim()) return;
     const layout = layoutOf(start, columns, options);
-    const { header, delimiter } = layout;
     const body = (function* () {
       yield restOf(start, layout.offset);
       yield* blocks;
     })();
-    for (const record of recordsOf(body, delimiter)) {
-      const { fields, file } = record;
-      if (file.text[record.start] === "#" || fields.every(isBlank)) continue;
-      // Exports that were joined end to end repeat their header.
-      if (header?.every((title, index) => title === fields[index])) continue;
-      if (header && fields.length > header.length && !fields.slice(header.length).every(isBlank)) {
-        const message = `this row has ${fields.length} cells, and the header has ${header.length}`;
-        const refusal = new Refusal("table-row", new Row(record, layout).span(), message, {
-          hint: `Put quotes around a cell that holds ${JSON.stringify(delimiter)}.`,
-        });
-        if (!options.onRagged) throw refusal;
-        options.onRagged(refusal);
-      } else yield new Row(record, layout);
-    }
+    yield* rowsUnder(layout, body, options);
   } finally {
     blocks.return?.();
+  }
+}
+
+/** The rows in runs of whole lines that come after the header. */
+export function* rowsUnder<Key extends string>(
+  layout: Layout<Key>,
+  body: Iterable<SourceFile>,
+  options: TableOptions<Key>,
+): Generator<Row<Key>> {
+  const { header, delimiter } = layout;
+  for (const record of recordsOf(body, delimiter)) {
+    const { fields, file } = record;
+    if (file.text[record.start] === "#" || fields.every(isBlank)) continue;
+    // Exports that were joined end to end repeat their header.
+    if (header?.every((title, index) => title === fields[index])) continue;
+    if (header && fields.length > header.length && !fields.slice(header.length).every(isBlank)) {
+      const message = `this row has ${fields.length} cells, and the header has ${header.length}`;
+      const refusal = new Refusal("table-row", new Row(record, layout).span(), message, {
+        hint: `Put quotes around a cell that holds ${JSON.stringify(delimiter)}.`,
+      });
+      if (!options.onRagged) throw refusal;
+      options.onRagged(refusal);
+    } else yield new Row(record, layout);
   }
 }
 
@@ -141,7 +149,7 @@ export function firstLines(blocks: Iterator<SourceFile>): SourceFile | undefined
   return start;
 }
 
-function layoutOf<Key extends string>(
+export function layoutOf<Key extends string>(
   file: SourceFile,
   columns: Readonly<Record<Key, Column>>,
   { headless }: TableOptions<Key>,

@@ -1,12 +1,19 @@
 import type { Span } from "../../diagnostics/source.js";
 import type { Files } from "../files.js";
-import { streamRecords } from "../line-stream.js";
+import { streamRecords, type LineFormat } from "../line-stream.js";
 import { SkippedLines } from "../skipped.js";
 import { readLogLine } from "./log-lines.js";
+import { PlainRows } from "./plain-rows.js";
 import type { LoggedRequest } from "./request.js";
-import { REQUEST_COLUMNS, rowReader } from "./table-rows.js";
+import { readRow, REQUEST_COLUMNS, type RequestColumn } from "./table-rows.js";
 
-const HINT = "Use Squid's native log, the common or combined format, or a table headed like time,client,url,bytes.";
+const FORMAT: LineFormat<RequestColumn, LoggedRequest> = {
+  columns: REQUEST_COLUMNS,
+  hint: "Use Squid's native log, the common or combined format, or a table headed like time,client,url,bytes.",
+  line: readLogLine,
+  row: readRow,
+  shortCut: (layout) => new PlainRows(layout),
+};
 
 /**
  * The requests of one log, in its order and in bounded memory; errors and 304s too. Lines that cannot be read are
@@ -18,6 +25,5 @@ export function streamRequests(
   skipped = new SkippedLines(),
   blame?: Span,
 ): Generator<LoggedRequest> {
-  const format = { columns: REQUEST_COLUMNS, hint: HINT, line: readLogLine, row: rowReader() };
-  return streamRecords(files, path, format, skipped, blame);
+  return streamRecords(files, path, FORMAT, skipped, blame);
 }
