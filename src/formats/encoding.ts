@@ -39,6 +39,8 @@ export function decodeNarrow(bytes: Uint8Array): string {
 /** Drops byte-order marks, ends lines with `\n` and makes non-breaking spaces plain. No line or column moves. */
 export function tidy(text: string): string {
   if (text.includes("\0")) throw new FileError("it holds zero bytes, so it is not text");
+  // Most text is clean, and these searches are many times faster than the patterns below.
+  if (![..."\r\x1a\ufeff\u00a0\u2007\u202f"].some((odd) => text.includes(odd))) return text;
   // DOS tools end a file with Ctrl-Z.
   return (text.endsWith("\x1a") ? text.slice(0, -1) : text)
     .replace(/\r\n?/g, "\n")
