@@ -7,13 +7,16 @@ import { faucetConfig, rulePolicy } from "./support/rule-policies.js";
 const python = pythonWith(["faucet==1.10.12"]);
 const driver = fileURLToPath(new URL("support/faucet-flows.py", import.meta.url));
 
-for (const count of [1000, 5000]) {
+for (const [count, rounds] of [
+  [1000, 3],
+  [5000, 1],
+]) {
   const policy = temporary("rules.ofc", rulePolicy(count));
   const config = temporary("faucet.yaml", faucetConfig(count));
   const [ours, faucet] = medians(
-    3,
+    rounds,
     () => measureCompile(policy),
-    () => measure(python, driver, config, String(count)),
+    () => measure(python, "-W", "ignore", driver, config, String(count)),
   );
   console.log(`${count} rules: ofcc ${seconds(ours)} for ${ours.flows} flows; Faucet ${seconds(faucet)}`);
   console.log(`  Faucet / ofcc = ${ratio(faucet, ours)}; the target is 20 or more`);
