@@ -1,6 +1,9 @@
+import type { Compilation } from "../compilation.js";
+import type { CompileOptions } from "../compile.js";
 import { Diagnostics, Refusal } from "../diagnostics/diagnostic.js";
 import type { Files } from "../formats/files.js";
 import { diskFiles } from "../host/disk-files.js";
+import type { Policy } from "../model/policy.js";
 import { AlreadyReported, fails, printDiagnostics } from "./report.js";
 
 /** Runs work on the real disk and prints what it reports. After an error the command ends there, with status 1. */
@@ -20,4 +23,14 @@ export async function reporting<T>(
   }
   if (fails(diagnostics.all, strict)) throw new AlreadyReported();
   return result as T;
+}
+
+export async function loadPolicyFile(path: string): Promise<Policy> {
+  const { loadPolicy } = await import("../model/load.js");
+  return reporting((files, diagnostics) => loadPolicy(path, files, diagnostics));
+}
+
+export async function loadCompilation(path: string, options?: CompileOptions): Promise<Compilation> {
+  const { compilePolicy } = await import("../compile.js");
+  return reporting((files, diagnostics) => compilePolicy(path, files, diagnostics, options));
 }

@@ -21,12 +21,14 @@ export class SwitchFiles {
   flows(at: SwitchProgram): string {
     let text = heading(at, "flows");
     if (at.groups.length > 0) text += "# Load the switch's groups first.\n";
-    let last: Flow | undefined;
+    let [lastTable, lastComment] = [-1, ""];
     for (const flow of at.flows) {
-      if (flow.table !== last?.table) text += this.tableHeading(flow.table);
-      if (flow.table !== last?.table || flow.cause !== last.cause) text += this.comment(flow.cause);
+      const comment = this.comment(flow.cause);
+      if (flow.table !== lastTable) text += this.tableHeading(flow.table) + comment;
+      else if (comment !== lastComment) text += comment;
       text += `${this.flowText(flow)}\n`;
-      last = flow;
+      lastTable = flow.table;
+      lastComment = comment;
     }
     return text;
   }

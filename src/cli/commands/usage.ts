@@ -1,0 +1,52 @@
+import { InvalidArgumentError, Option, type Command } from "commander";
+import type { UsageCounts, UsageOptions } from "../../caches/usage.js";
+import { Refusal } from "../../diagnostics/diagnostic.js";
+import { withFormats } from "../format-option.js";
+import { loadPolicyFile } from "../load.js";
+import { printJson } from "../report.js";
+import { readingLogs, withRequests } from "../requests-option.js";
+
+export function register(program: Command): void {
+  withFormats(withRequests(program.command("usage")), ["text", "csv", "json"])
+    .description("count the bytes that the caches sent to each user")
+    .argument("<policy>", "the policy that names the users")
+    .addOption(
+      new Option("--by <row>", "a row for each user, or each client").choices(["user", "client"]).default("user"),
+    )
+    .option("--since <time>", "count from this time on, such as 2026-03-01 or 2026-03-01T08:00+01:00", readTime)
+    .option("--until <time>", "count up to this time; a time with no zone is UTC", readTime)
+    .addHelpText("after", "\nExample:\n  ofcc usage policy.ofc --requests logs/*.log --since 2026-03-01 --format csv")
+    .action(usage);
+}
+
+function readTime(text: string): number {
+  const [, day, clock = "00:00", zone = "Z"] =
+    /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d)?)(Z|[-+]\d\d:\d\d)?)?$/.exec(text) ?? [];
+  const time = Date.parse(`${day}T${clock}${zone}`);
+  // Date.parse takes February 30 for a day in March.
+  if (!day || Number.isNaN(time) || !new Date(day).toISOString().startsWith(day)) {
+    throw new InvalidArgumentError("Write a date such as 2026-03-01, or a time such as 2026-03-01T08:00Z.");
+  }
+  return time / 1000;
+}
+
+async function usage(path: string, flags: UsageOptions & { requests: string[]; format: string }): Promise<void> {
+  if ((flags.since ?? -Infinity) >= (flags.until ?? Infinity)) {
+    throw new Refusal("bad-usage", undefined, "--since must be earlier than --until");
+  }
+  const { usageOf, USAGE_COUNTS } = await import("../../caches/usage.js");
+  const policy = await loadPolicyFile(path);
+  const { users, total } = await readingLogs(policy, flags.requests, (files, logs, diagnostics) =>
+    usageOf(policy, files, logs, flags, diagnostics),
+  );
+  if (flags.format === "json") return printJson({ users, total });
+  const row = (user: string, client: string | undefined, counts: UsageCounts): (string | number | undefined)[] => [
+    ...(flags.by === "client" ? [user, client] : [user]),
+    ...USAGE_COUNTS.map((count) => counts[count]),
+  ];
+  const header = [...(flags.by === "client" ? ["user", "client"] : ["user"]), ...USAGE_COUNTS];
+  const rows = users.map((each) => row(each.user ?? "(no user)", each.client, each));
+  if (flags.format === "csv") return void process.stdout.write((await import("../../output/csv.js")).csv(header, rows));
+  const { textTable } = await import("../../output/text-table.js");
+  process.stdout.write(textTable(header, [...rows, row("(total)", "", total)]));
+}

@@ -1,0 +1,88 @@
+// The work of `ofcc compile`, apart from its flags so that `ofcc --help` need not load the compiler.
+import { closest } from "fastest-levenshtein";
+import { isAbsolute } from "node:path";
+import type { Compilation } from "../compilation.js";
+import { compilePolicy } from "../compile.js";
+import { Refusal, type Diagnostics } from "../diagnostics/diagnostic.js";
+import { harmless } from "../diagnostics/render/harmless.js";
+import type { Files } from "../formats/files.js";
+import { writeOutputFolder } from "../host/output-folder.js";
+import { counted } from "../output/counted.js";
+import { formatManifest } from "../output/manifest.js";
+import { TARGETS, type Target } from "../output/output-file.js";
+import { SwitchFiles } from "../output/switch-files.js";
+import { outputFiles } from "../output/tree.js";
+import { reporting } from "./load.js";
+import { printJson } from "./report.js";
+
+export interface CompileFlags {
+  readonly out?: string;
+  readonly target?: readonly Target[];
+  readonly switch?: string;
+  readonly locked?: boolean;
+  readonly strict?: boolean;
+  readonly format: "text" | "json";
+}
+
+export async function runCompile(path: string, flags: CompileFlags): Promise<void> {
+  const out = flags.out ?? (flags.switch === undefined ? "out" : "-");
+  if (out === "") throw new Refusal("bad-usage", undefined, "--out needs a folder's name");
+  return out === "-" ? printSwitch(path, flags) : writeFolder(path, out, flags);
+}
+
+async function writeFolder(path: string, out: string, flags: CompileFlags): Promise<void> {
+  const { compilation, outputs } = await reporting((files, diagnostics) => {
+    const compilation = compileChosen(path, flags, files, diagnostics);
+    return (
+      compilation && { compilation, outputs: outputFiles(compilation, flags.target ?? TARGETS, files, diagnostics) }
+    );
+  }, flags);
+  const changes = await reporting((_, diagnostics) =>
+    writeOutputFolder(out, outputs, (digests) => formatManifest(compilation, digests), diagnostics),
+  );
+  const { switches } = compilation.program;
+  const flows = switches.reduce((sum, at) => sum + at.flows.length, 0);
+  const groups = switches.reduce((sum, at) => sum + at.groups.length, 0);
+  if (flags.format === "json") return printJson({ switches: switches.length, flows, groups, ...changes });
+  const sizes = [counted(switches.length, "switch", "switches"), counted(flows, "flow"), counted(groups, "group")];
+  const where = isAbsolute(out) ? "" : ` to ${harmless(out.replace(/\/*$/, "/"))}`;
+  const rest = `${changes.unchanged} unchanged, ${changes.removed} removed`;
+  process.stdout.write(`Compiled ${sizes.join(", ")}. Wrote ${counted(changes.written, "file")}${where}; ${rest}.\n`);
+}
+
+async function printSwitch(path: string, flags: CompileFlags): Promise<void> {
+  const [target, ...more] = flags.target ?? [flags.format === "json" ? "ryu" : "ovs"];
+  if (target === "caches" || more.length > 0) {
+    throw new Refusal("bad-usage", undefined, "only one file can be printed", {
+      hint: "Give --target ovs or --target ryu, or name a folder with --out.",
+    });
+  }
+  const { program } = await reporting((files, diagnostics) => compileChosen(path, flags, files, diagnostics), flags);
+  if (program.switches.length !== 1) {
+    throw new Refusal("bad-usage", undefined, `--out - prints one switch, and there are ${program.switches.length}`, {
+      hint: "Choose one with --switch NAME.",
+    });
+  }
+  const [at] = program.switches;
+  const spelling = new SwitchFiles(program);
+  if (target === "ryu") return void process.stdout.write(spelling.ryu(at));
+  process.stdout.write(spelling.flows(at));
+  // As comments, so that `add-flows` still takes the whole.
+  if (at.groups.length > 0) process.stdout.write(`\n${spelling.groups(at).replace(/^(?=group_id)/gm, "# ")}`);
+}
+
+function compileChosen(
+  path: string,
+  flags: CompileFlags,
+  files: Files,
+  diagnostics: Diagnostics,
+): Compilation | undefined {
+  const compilation = compilePolicy(path, files, diagnostics, { locked: flags.locked });
+  if (!compilation || flags.switch === undefined) return compilation;
+  const switches = compilation.program.switches.filter((at) => at.switch.name === flags.switch);
+  if (switches.length > 0) return { ...compilation, program: { ...compilation.program, switches } };
+  const names = compilation.policy.switches.map(({ name }) => name);
+  throw new Refusal("bad-usage", undefined, `the policy has no switch "${flags.switch}"`, {
+    hint: names.length > 0 ? `Did you mean "${closest(flags.switch, names)}"?` : undefined,
+  });
+}

@@ -1,0 +1,29 @@
+import { planContents } from "./caches/content-plan.js";
+import type { Compilation } from "./compilation.js";
+import type { Diagnostics } from "./diagnostics/diagnostic.js";
+import type { Files } from "./formats/files.js";
+import { loadPolicy } from "./model/load.js";
+import { buildProgram } from "./pipeline/build.js";
+
+export interface CompileOptions {
+  /** Fail unless `POLICY.lock` pins every placement. */
+  readonly locked?: boolean;
+}
+
+/** From text to flows. Undefined after any error; nothing is thrown for bad input. */
+export function compilePolicy(
+  path: string,
+  files: Files,
+  diagnostics: Diagnostics,
+  options: CompileOptions = {},
+): Compilation | undefined {
+  const policy = diagnostics.catching(() => loadPolicy(path, files, diagnostics));
+  if (!policy || diagnostics.failed) return undefined;
+  const solutions = [] as const;
+  for (const { span } of policy.placements)
+    diagnostics.report("internal-error", span, `placements are not solved yet${options.locked ? " or locked" : ""}`);
+  const contents = diagnostics.catching(() => planContents(policy, files, diagnostics));
+  if (!solutions || !contents || diagnostics.failed) return undefined;
+  const program = diagnostics.catching(() => buildProgram(policy, solutions, contents, diagnostics));
+  return program && !diagnostics.failed ? { policy, solutions, contents, program } : undefined;
+}

@@ -1,0 +1,49 @@
+import { expect, test } from "vitest";
+import { STARTER_POLICY } from "../../src/output/starter-policy.js";
+import { ofcc, scratch } from "../support/cli.js";
+import { parseValid } from "../support/schema.js";
+
+// 1772323200 is the start of 2026-03-01 in UTC.
+const LOG = [
+  "1772323199.000 5 10.0.0.21 TCP_MISS/200 5000",
+  "1772323200.000 5 10.0.0.21 TCP_MEM_HIT/200 5000",
+  "1772323201.000 5 10.0.0.21 TCP_HIT_ABORTED/200 1200",
+  "1772323202.000 5 10.0.0.20 TCP_HIT/206 300",
+  "1772323203.000 5 10.0.0.101 TCP_HIT/200 5000",
+  "1772323204.000 5 192.0.2.9 TCP_REFRESH_UNMODIFIED/200 70",
+]
+  .map((start) => `${start} GET http://cdn.example/a - HIER_NONE/- video/mp4\n`)
+  .join("");
+
+function usage(input: string, ...flags: string[]) {
+  const cwd = scratch({ "policy.ofc": STARTER_POLICY });
+  return ofcc(["usage", "policy.ofc", "--requests", "-", ...flags], { cwd, input, env: { TZ: "Asia/Tokyo" } });
+}
+
+test("counts what each user was sent: partial downloads as partial, and nothing that went to a cache", () => {
+  expect(usage(LOG, "--format", "csv").stdout).toBe(`user,requests,bytes,hits,hitBytes,partial
+admin,1,300,1,300,1
+laptop,3,11200,2,6200,1
+(no user),1,70,1,70,0
+`);
+  expect(usage(LOG).stdout).toMatch(/^\(total\) +5 +11570 +4 +6570 +2$/m);
+});
+
+test("neighbouring periods share no request", () => {
+  const bytes = (...flags: string[]) => parseValid("usage", usage(LOG, "--json", ...flags).stdout).total.bytes;
+  expect([bytes("--until", "2026-03-01"), bytes("--since", "2026-03-01T01:00+01:00")]).toEqual([5000, 6570]);
+  expect(usage(LOG, "--since", "2026-02-30").status).toBe(1);
+});
+
+test("a table's bytes count, not its sizes, and a client stays text", () => {
+  const table = "client,url,bytes,size\nlaptop,/a,10,99\n=1+1,/a,5,5\n";
+  expect(usage(table, "--by", "client", "--format", "csv").stdout.split("\n").slice(1)).toEqual([
+    "laptop,laptop,1,10,0,0,1",
+    "(no user),'=1+1,1,5,0,0,0",
+    "",
+  ]);
+});
+
+test("a log with no byte counts is refused, not billed as nothing", () => {
+  expect(usage("client,url\nlaptop,/a\n")).toMatchObject({ status: 1, stdout: "" });
+});
