@@ -1,22 +1,47 @@
+// caches/CACHE/: everything that one cache's host needs.
 import type { Compilation } from "../../compilation.js";
 import type { Diagnostics } from "../../diagnostics/diagnostic.js";
 import type { Files } from "../../formats/files.js";
 import type { Cache } from "../../model/policy.js";
+import { remember } from "../../support/maps.js";
+import { readAdmitted, type MemberLists } from "../admitted-file.js";
+import { dutiesOf } from "./duties.js";
+import { listFile, type CacheFile, type EngineWriter } from "./engine.js";
+import { firewallScript } from "./firewall.js";
+import { dropScript, healthScript, preloadScript, runScript } from "./host-scripts.js";
+import { nginx } from "./nginx.js";
+import { squid } from "./squid.js";
+import { trafficserver } from "./trafficserver.js";
 
-export interface CacheFile {
-  /** Inside `caches/CACHE/`. */
-  readonly name: string;
-  readonly text: string;
-  readonly executable?: boolean;
-}
+export const ENGINES: Readonly<Record<Exclude<Cache["engine"], "none">, EngineWriter>> = {
+  squid,
+  trafficserver,
+  nginx,
+};
 
-/** The configuration of one cache's engine and host. */
+const admittedLists = new WeakMap<Compilation, MemberLists[]>();
+
+/** What an engine cannot do is reported by `checkEngines`, not here. */
 export function cacheFiles(
   compilation: Compilation,
   cache: Cache,
   files: Files,
   diagnostics: Diagnostics,
 ): CacheFile[] {
-  void [compilation, cache, files, diagnostics];
-  return [];
+  const lists = remember(admittedLists, compilation, () => readAdmitted(compilation.policy, files, diagnostics));
+  const duties = dutiesOf(compilation, cache, lists);
+  if (cache.engine === "none") {
+    const pairs = duties.contentMap.map(({ url, endpoint }) => `${url} ${endpoint}`);
+    return [healthScript(duties), ...(duties.isProxy ? [listFile("content-ids.txt", pairs)] : [])];
+  }
+  const engine = ENGINES[cache.engine];
+  return [
+    ...engine.configuration(duties),
+    runScript(duties, engine),
+    firewallScript(duties, engine),
+    healthScript(duties),
+    preloadScript(duties),
+    listFile("preload.txt", duties.preload),
+    ...(duties.isHolder ? [dropScript(duties, engine), listFile("drop.txt", duties.drop)] : []),
+  ];
 }

@@ -1,3 +1,34 @@
 import type { CatalogueSection } from "../entry.js";
 
-export const cachesCodes = {} as const satisfies CatalogueSection;
+export const cachesCodes = {
+  "engine-cannot": {
+    severity: "warning",
+    summary: "A cache's engine cannot do something that the policy asks of it.",
+    explanation:
+      "The cache is configured with the nearest thing that its engine has, which the message names. Squid has " +
+      "`lru`, `gdsf`, `lfuda` and exchanges. nginx has `lru` and `reserve`. Traffic Server has `reserve`, in blocks " +
+      "of 128MiB. Change the engine or the property.",
+  },
+  "engine-protocol": {
+    severity: "warning",
+    summary: "A rule sends UDP or HTTPS to an engine that answers only plain HTTP.",
+    explanation:
+      "The switches will deliver that traffic and the engine will not serve it, so it fails for users. Take it out " +
+      "of the traffic class. For a server of your own, such as a DNS resolver, give the cache `engine none`.",
+  },
+  "unknown-clients": {
+    severity: "warning",
+    summary: "A cache on a public network has not been told its users' addresses.",
+    explanation:
+      "No cache is an open proxy. Where a rule does not give its senders' addresses, the engine answers the private " +
+      "networks and every declared user, and refuses all others. Declare a `user` with the public prefixes; no rule " +
+      "has to name it.",
+  },
+  "uncacheable-url": {
+    severity: "warning",
+    summary: "A preload list or a catalogue holds a URL that no engine can serve.",
+    explanation:
+      "HTTPS is not opened, and an engine's configuration has no room for very long URLs. Such a URL is left out of " +
+      "the files in `caches/`. Remove it, or write it with `http://`.",
+  },
+} as const satisfies CatalogueSection;

@@ -1,0 +1,126 @@
+// What the policy asks that an engine cannot do. These are warnings, since the flows are right all the same.
+import type { Compilation } from "../../compilation.js";
+import type { Diagnostics } from "../../diagnostics/diagnostic.js";
+import type { Cache, Policy, Rule } from "../../model/policy.js";
+import { formatAddress } from "../../support/address-text.js";
+import { hostPattern, overlaps } from "../../support/bits.js";
+import { prefix, declaredNetworks, isPrivate, namedSenders } from "./clients.js";
+import { storeBytes } from "./engine.js";
+import { ENGINES } from "./files.js";
+import { peeringOf } from "./peering.js";
+import { cachesOf, hasPort, rulesTo, tcpPortsOf } from "./steering.js";
+import { BLOCK_BYTES, volumeBlocks } from "./trafficserver.js";
+import { LONGEST_URL, requestUrl } from "./urls.js";
+
+const HTTPS_PORT = 443;
+const LINK_LOCAL = { 4: prefix(4, 0xa9fen << 16n, 16), 6: prefix(6, 0xfe80n << 112n, 10) };
+
+export function checkEngines({ policy, contents }: Compilation, diagnostics: Diagnostics): void {
+  for (const rule of policy.rules) checkProtocols(rule, diagnostics);
+  for (const cache of policy.caches) {
+    if (cache.engine === "none") continue;
+    checkStorage(cache, ENGINES[cache.engine].title, diagnostics);
+    checkPeering(policy, cache, diagnostics);
+    checkClients(policy, cache, diagnostics);
+  }
+  const lists = [
+    ...policy.caches.map((cache) => cache.preload.map((url) => ({ url, span: cache.spans.preload ?? cache.span }))),
+    ...contents.map((plan) => plan.content.items),
+  ];
+  for (const list of lists) {
+    const unseen = list.filter(({ url }) => requestUrl(url) === undefined);
+    if (unseen.length === 0) continue;
+    const more = unseen.length > 1 ? `, nor ${unseen.length - 1} more of this list` : "";
+    diagnostics.report(
+      "uncacheable-url",
+      unseen[0].span,
+      `no engine will be given ${unseen[0].url.slice(0, 80)}${more}`,
+      {
+        hint: `Engines take http:// URLs of up to ${LONGEST_URL} characters. HTTPS is not opened.`,
+      },
+    );
+  }
+}
+
+function checkProtocols(rule: Rule, diagnostics: Diagnostics): void {
+  const cache = cachesOf(rule).find(({ engine }) => engine !== "none");
+  const foreign = [
+    ...(rule.traffic.some((traffic) => traffic.ports.udp.length > 0) ? ["UDP"] : []),
+    ...(hasPort(tcpPortsOf([rule]), HTTPS_PORT) ? ["HTTPS (tcp 443)"] : []),
+  ];
+  if (!cache || foreign.length === 0) return;
+  const message = `this rule sends ${foreign.join(" and ")} to "${cache.name}", whose engine answers only plain HTTP`;
+  diagnostics.report("engine-protocol", rule.span, message, {
+    hint: "Leave that traffic out of the class, or give the cache `engine none` and run your own server there.",
+  });
+}
+
+function checkStorage(cache: Cache, title: string, diagnostics: Diagnostics): void {
+  const { engine, replace } = cache;
+  const cannot = (property: string, message: string, hint: string): void =>
+    diagnostics.report("engine-cannot", cache.spans[property] ?? cache.span, `${title} ${message}`, { hint });
+  if (engine === "squid" && replace === "lfu") {
+    cannot("replace", "has no plain LFU, and will use LFU with ageing", "Write `replace lfuda`.");
+  }
+  if (engine === "nginx" && replace !== undefined && replace !== "lru") {
+    cannot("replace", `has no ${replace}, and will use lru`, "Write `replace lru`, or use `engine squid`.");
+  }
+  if (engine === "trafficserver" && replace !== undefined) {
+    cannot(
+      "replace",
+      `has no ${replace}: it overwrites what it stored first`,
+      "Remove `replace`, or use `engine squid`.",
+    );
+  }
+  if (engine === "squid" && cache.reserve.length > 0) {
+    const hint = "Use `engine nginx` or `engine trafficserver`, or remove `reserve`.";
+    cannot("reserve", "cannot set storage aside for a domain, so all domains will share it", hint);
+  }
+  if (engine !== "trafficserver") return;
+  const blocks = volumeBlocks(cache).reduce((sum, count) => sum + count);
+  if (blocks * BLOCK_BYTES > storeBytes(cache)) {
+    const size = `${blocks * 128}MiB`;
+    cannot("size", `deals out storage in blocks of 128MiB, and will take ${size}`, `Write \`size ${size}\` or more.`);
+  }
+}
+
+function checkPeering(policy: Policy, cache: Cache, diagnostics: Diagnostics): void {
+  const exchange = policy.exchanges.find((at) => at.controller === cache || at.members.includes(cache));
+  if (!exchange) return;
+  const related = [{ span: exchange.span, message: "the exchange" }];
+  if (cache.engine !== "squid") {
+    const message = `only Squid can take part in an exchange, so "${cache.name}" will work alone`;
+    diagnostics.report("engine-cannot", cache.spans.engine ?? cache.span, message, {
+      hint: "Use `engine squid`.",
+      related,
+    });
+  }
+  for (const other of peeringOf(policy, cache).unreachable) {
+    const name = other.kind === "cache" ? `"${other.name}"` : formatAddress(other.address);
+    diagnostics.report("engine-cannot", cache.spans.ip ?? cache.span, `"${cache.name}" cannot reach its peer ${name}`, {
+      hint: "Give them addresses of one family.",
+      related,
+    });
+  }
+}
+
+/** A cache shares a segment with its users, so a public address of its own suggests that they have such too. */
+function checkClients(policy: Policy, cache: Cache, diagnostics: Diagnostics): void {
+  const address = cache.addresses
+    .map(hostPattern)
+    .find(
+      (own) =>
+        !isPrivate(own) &&
+        !overlaps(LINK_LOCAL[own.family], own) &&
+        !declaredNetworks(policy).some((network) => network.family === own.family && !isPrivate(network)),
+    );
+  const rule =
+    address &&
+    rulesTo(policy, cache).find((at) => (at.via.kind !== "mac" || cache.engine !== "squid") && !namedSenders(at));
+  if (!rule) return;
+  const message = `"${cache.name}" has a public address, but will answer only private IPv${address.family} networks`;
+  diagnostics.report("unknown-clients", cache.spans.ip ?? cache.span, message, {
+    hint: "Declare the users' networks, as in `user customers { ip 198.51.100.0/24 }`.",
+    related: [{ span: rule.span, message: "this rule does not give its senders' addresses" }],
+  });
+}

@@ -1,0 +1,78 @@
+import type { Cache } from "../../model/policy.js";
+import type { Duties } from "./duties.js";
+
+export interface CacheFile {
+  /** Inside `caches/CACHE/`. */
+  readonly name: string;
+  readonly text: string;
+  readonly executable?: boolean;
+}
+
+/** Accounts and folders are those of Debian's and Ubuntu's packages. */
+export interface EngineWriter {
+  readonly title: string;
+  /** The command that the package installs. */
+  readonly program: string;
+  readonly account: string;
+  /** Folders that the account must own. */
+  readonly folders: readonly string[];
+  readonly accessLog: string;
+  /** Shell that runs the engine in the foreground, from the folder of its configuration. */
+  start(duties: Duties): string;
+  /** Shell that removes `$url` from the store. */
+  purge(duties: Duties): string;
+  configuration(duties: Duties): CacheFile[];
+}
+
+export const MEBIBYTE = 2 ** 20;
+const DEFAULT_BYTES = 1e9;
+
+/** The health check asks for this path. Any answer will do, and none is logged. */
+export const HEALTH_PATH = "/ofcc-health";
+
+export function storeBytes(cache: Cache): number {
+  return cache.bytes ?? DEFAULT_BYTES + reservedBytes(cache);
+}
+
+export function reservedBytes(cache: Cache): number {
+  return cache.reserve.reduce((sum, { bytes }) => sum + bytes, 0);
+}
+
+/** The share of the store that is also kept in memory. */
+export function memoryBytes(cache: Cache): number {
+  return Math.min(Math.ceil(storeBytes(cache) / 4), 256 * MEBIBYTE);
+}
+
+export function heading(cache: Cache): string {
+  return `Written by ofcc for cache ${cache.name}. Change the policy, not this file.`;
+}
+
+/** Each section is a line or a list of lines, and empty ones are left out. */
+export function configFile(name: string, cache: Cache, ...sections: (string | readonly string[])[]): CacheFile {
+  const texts = sections.map((section) => (typeof section === "string" ? section : section.join("\n")));
+  return { name, text: `${[`# ${heading(cache)}`, ...texts.filter((text) => text !== "")].join("\n\n")}\n` };
+}
+
+export function listFile(name: string, lines: readonly string[]): CacheFile {
+  return { name, text: lines.map((line) => `${line}\n`).join("") };
+}
+
+export function scriptFile(name: string, cache: Cache, purpose: string, body: string): CacheFile {
+  const comment = `${heading(cache)}\n${purpose}`.replace(/^/gm, "# ");
+  return { name, executable: true, text: `#!/bin/sh\n${comment}\nset -eu\n\n${body}\n` };
+}
+
+/** These lines, if the condition holds. */
+export function when(condition: boolean, ...lines: string[]): string[] {
+  return condition ? lines : [];
+}
+
+/** Asks the engine itself for `$url`, whatever proxy settings the caller has. */
+export function curlThrough({ port }: Duties, options: string): string {
+  return `curl -q -sS --globoff --path-as-is --noproxy '' --proxy http://127.0.0.1:${port} -o /dev/null ${options} --url "$url"`;
+}
+
+/** An object that is not there counts as purged. */
+export function purgeByRequest(duties: Duties): string {
+  return `case $(${curlThrough(duties, "-X PURGE -w '%{http_code}'")}) in 200 | 404) ;; *) false ;; esac`;
+}

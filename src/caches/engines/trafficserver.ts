@@ -1,0 +1,201 @@
+import { createHash } from "node:crypto";
+import type { Cache } from "../../model/policy.js";
+import { formatAddress, formatPattern } from "../../support/address-text.js";
+import type { Duties } from "./duties.js";
+import {
+  configFile,
+  heading,
+  HEALTH_PATH,
+  listFile,
+  MEBIBYTE,
+  memoryBytes,
+  purgeByRequest,
+  storeBytes,
+  when,
+  type CacheFile,
+  type EngineWriter,
+} from "./engine.js";
+
+const STORE = "/var/cache/trafficserver";
+const LOGS = "/var/log/trafficserver";
+
+/** Traffic Server deals out storage in blocks of this size. */
+export const BLOCK_BYTES = 128 * MEBIBYTE;
+
+export const trafficserver: EngineWriter = {
+  title: "Traffic Server",
+  program: "traffic_server",
+  account: "trafficserver",
+  folders: [STORE, LOGS, "/run/trafficserver"],
+  accessLog: `${LOGS}/access.log`,
+  start: () => `PROXY_CONFIG_CONFIG_DIR=$PWD exec traffic_server`,
+  purge: purgeByRequest,
+  configuration: (duties) => [
+    configFile("records.config", duties.cache, records(duties)),
+    configFile("ip_allow.yaml", duties.cache, access(duties)),
+    configFile("logging.yaml", duties.cache, LOGGING),
+    configFile("remap.config", duties.cache, "# No rules: a request goes where its Host header says."),
+    configFile("plugin.config", duties.cache, "tslua.so ofcc.lua"),
+    configFile(
+      "cache.config",
+      duties.cache,
+      duties.never.map((domain) => `dest_domain=${domain} action=never-cache`),
+    ),
+    ...storage(duties.cache),
+    hooks(duties),
+    ...(duties.isProxy ? [contentFile(duties)] : []),
+  ],
+};
+
+function records({ cache, port, intercept }: Duties): string[] {
+  const hasIpv6 = cache.addresses.some(({ family }) => family === 6);
+  const ports = [port, ...(intercept ? [intercept.port] : [])].flatMap((at) => [at, ...when(hasIpv6, `${at}:ipv6`)]);
+  const settings: Record<string, string | number> = {
+    proxy_name: cache.name,
+    "admin.user_id": trafficserver.account,
+    "http.server_ports": ports.join(" "),
+    "reverse_proxy.enabled": 0,
+    "url_remap.remap_required": 0,
+    "http.wait_for_cache": 2,
+    "http.cache.required_headers": 1,
+    "http.cache.ignore_client_no_cache": 0,
+    "http.cache.ignore_client_cc_max_age": 0,
+    "http.normalize_ae": 0,
+    "cache.ram_cache.size": memoryBytes(cache),
+    "net.connections_throttle": 16000,
+    "body_factory.template_sets_dir": "/etc/trafficserver/body_factory",
+    "plugin.lua.max_states": 4,
+    "log.max_secs_per_buffer": 1,
+    "log.periodic_tasks_interval": 1,
+    "log.max_space_mb_headroom": 10,
+    crash_log_helper: "NULL",
+  };
+  return Object.entries(settings).map(
+    ([name, value]) => `CONFIG proxy.config.${name} ${typeof value === "number" ? "INT" : "STRING"} ${value}`,
+  );
+}
+
+function access({ clients }: Duties): string[] {
+  const rule = (addresses: string[], action: string, methods: string): string[] => [
+    "  - apply: in",
+    "    ip_addrs:",
+    ...addresses.map((address) => `      - "${address}"`),
+    `    action: ${action}`,
+    `    methods: ${methods}`,
+  ];
+  return [
+    "ip_allow:",
+    ...rule(["127.0.0.1"], "allow", "[GET, HEAD, PURGE]"),
+    ...rule(clients.map(formatPattern), "deny", "[CONNECT, PURGE, PUSH, DELETE]"),
+    ...rule(["0.0.0.0/0", "::/0"], "deny", "ALL"),
+  ];
+}
+
+const LOGGING = `# Squid's native format, which ofcc's log readers take.
+logging:
+  formats:
+    - name: squid
+      format: "%<cqtq> %<ttms> %<chi> %<crc>/%<pssc> %<psql> %<cqhm> %<cquuc> - %<phr>/%<shn> %<psct>"
+  filters:
+    - name: health
+      action: reject
+      condition: cqup MATCH ${HEALTH_PATH.slice(1)}
+  logs:
+    - filename: access
+      format: squid
+      mode: ascii
+      filters: [health]`;
+
+/** The blocks of the shared volume, then of each `reserve`. None is empty. */
+export function volumeBlocks(cache: Cache): number[] {
+  const reserved = cache.reserve.map(({ bytes }) => Math.max(1, Math.ceil(bytes / BLOCK_BYTES)));
+  const rest = reserved.reduce((left, blocks) => left - blocks, Math.floor(storeBytes(cache) / BLOCK_BYTES));
+  return [Math.max(1, rest), ...reserved];
+}
+
+function storage(cache: Cache): CacheFile[] {
+  const volumes = volumeBlocks(cache);
+  // The store's own header lies outside the volumes.
+  const needed = volumes.reduce((sum, blocks) => sum + blocks * BLOCK_BYTES, MEBIBYTE);
+  const isDivided = volumes.length > 1;
+  return [
+    configFile("storage.config", cache, `${STORE} ${Math.max(needed, storeBytes(cache))}`),
+    configFile(
+      "volume.config",
+      cache,
+      when(
+        isDivided,
+        ...volumes.map((blocks, index) => `volume=${index + 1} scheme=http size=${(blocks * BLOCK_BYTES) / MEBIBYTE}`),
+      ),
+    ),
+    configFile(
+      "hosting.config",
+      cache,
+      when(
+        isDivided,
+        ...cache.reserve.map(({ domain }, index) => `domain=${domain} volume=${index + 2}`),
+        "hostname=* volume=1",
+      ),
+    ),
+  ];
+}
+
+/** The first line changes with the rest, so the hook need not read further to know that nothing has. */
+function contentFile({ contentMap }: Duties): CacheFile {
+  const pairs = contentMap.map(({ url, endpoint }) => `${url} ${endpoint}`);
+  return listFile("content-ids.txt", [`# ${createHash("sha256").update(pairs.join("\n")).digest("hex")}`, ...pairs]);
+}
+
+function hooks({ cache, isProxy, fellows }: Duties): CacheFile {
+  const byId = String.raw`
+local fellows = { ${fellows.map((fellow) => `["${formatAddress(fellow)}"] = true`).join(", ")} }
+local endpoints, version, checked = {}, nil, nil
+
+local function refresh()
+  if checked == os.time() then return end
+  checked = os.time()
+  local file = io.open(ts.get_config_dir() .. "/content-ids.txt")
+  if not file then return end
+  local first = file:read()
+  if first ~= version then
+    endpoints, version = {}, first
+    for line in file:lines() do
+      local url, endpoint = line:match("^(%S+) (%S+)$")
+      if url then endpoints[url] = endpoint end
+    end
+  end
+  file:close()
+end
+
+-- An item of a catalogue is fetched at its ID, and is stored only by the cache that holds it.
+function do_global_post_remap()
+  if fellows[ts.client_request.client_addr.get_ip()] then return 0 end
+  refresh()
+  local endpoint = endpoints[(ts.client_request.get_url():gsub("^(http://[^/]*):80/", "%1/"))]
+  if not endpoint then return 0 end
+  local address, port = endpoint:match("^%[?(.-)%]?:(%d+)$")
+  ts.server_request.server_addr.set_addr(address, tonumber(port), address:find(":") and TS_LUA_AF_INET6 or TS_LUA_AF_INET)
+  ts.http.config_int_set(TS_LUA_CONFIG_HTTP_CACHE_HTTP, 0)
+  return 0
+end
+`;
+  return {
+    name: "ofcc.lua",
+    text: `-- ${heading(cache)}
+
+function do_global_read_request()
+  if ts.client_request.get_uri() == "${HEALTH_PATH}" and ts.client_request.client_addr.get_ip() == "127.0.0.1" then
+    ts.http.set_resp(200, "ok")
+  end
+  return 0
+end
+
+function do_global_send_response()
+  local before = ts.client_response.header["X-Cache"]
+  local own = (ts.http.get_cache_lookup_status() == TS_LUA_CACHE_LOOKUP_HIT_FRESH and "HIT" or "MISS") .. " from ${cache.name}"
+  ts.client_response.header["X-Cache"] = before and before .. ", " .. own or own
+  return 0
+end
+${isProxy ? byId : ""}`,
+  };
+}
