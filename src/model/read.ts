@@ -4,7 +4,7 @@ import type { SourceFile, Span } from "../diagnostics/source.js";
 import { isPattern } from "../formats/glob.js";
 import { parse } from "../syntax/parser.js";
 import { spanOf, type Tree } from "../syntax/tree.js";
-import { readStatement } from "./forms/block.js";
+import { readStatement } from "./forms/statement.js";
 import type { Located, Reading } from "./forms/form.js";
 import { declarations, LANGUAGE_VERSION, type Drafts, type Keyword } from "./language/declarations.js";
 import type { PolicyFiles } from "./paths.js";

@@ -3,7 +3,7 @@ import type { SourceFile, Span } from "../diagnostics/source.js";
 import { readTable, type Row } from "../formats/table.js";
 import { append } from "../support/maps.js";
 import { textOf, type Item, type Statement } from "../syntax/tree.js";
-import { readStatement } from "./forms/block.js";
+import { readStatement } from "./forms/statement.js";
 import type { Located, Naming, Reading } from "./forms/form.js";
 import { declarations, type DraftOf, type Drafts } from "./language/declarations.js";
 import type { Reference } from "./names.js";

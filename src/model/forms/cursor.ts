@@ -74,7 +74,7 @@ export class Cursor {
     const { next, previous } = this;
     if (!this.stopped && !this.damaged && next?.kind !== "invalid") {
       const expected = either([...new Set([...this.words.map(quoted), ...this.others])]) || "the end of the statement";
-      const message = `expected ${expected}, ${next ? `not ${quoted(textOf(next))}` : `after ${quoted(textOf(previous))}`}`;
+      const message = `expected ${expected}${next ? `, but found ${quoted(textOf(next))}` : ` after ${quoted(textOf(previous))}`}`;
       const meant = next?.kind === "word" ? closest(next.text, this.words) : undefined;
       this.report(
         meant

@@ -1,0 +1,116 @@
+import { Diagnostics } from "../../diagnostics/diagnostic.js";
+import type { Span } from "../../diagnostics/source.js";
+import { spanOf, textOf, type Statement } from "../../syntax/tree.js";
+import { closest, misspelled } from "../suggest.js";
+import { quoted } from "../values/problem.js";
+import { readList } from "./combine.js";
+import { Cursor } from "./cursor.js";
+import { newReading, type Properties, type Reading } from "./form.js";
+import { usageOf } from "./usage.js";
+
+type Take = (keyword: string, values: unknown[], span: Span) => void;
+
+/**
+ * Reads one statement by the property that its first word names, and hands `take` the values that had no error.
+ * A likely slip is reported and then read as if mended. Returns whether there was no other error.
+ */
+export function readStatement(statement: Statement, properties: Properties, reading: Reading, take: Take): boolean {
+  const parts = splitDangling(statement, properties);
+  if (!parts) return readWhole(statement, properties, reading, take);
+  return !parts.map((part) => readWhole(part, properties, reading, take)).includes(false);
+}
+
+/**
+ * A line that is left ending in `,` or `->` swallows the next statement. If the whole cannot be read, it is cut again
+ * before each line that starts with a keyword, so that the error stays on its own line.
+ */
+function splitDangling(statement: Statement, properties: Properties): Statement[] | undefined {
+  const { file, items } = statement;
+  let starts: number[] | undefined;
+  for (let index = 1; index < items.length - 1; index++) {
+    const { kind, end } = items[index - 1];
+    if (kind === "word" || kind === "string" || !Object.hasOwn(properties, items[index].text)) continue;
+    if (file.text.slice(end, items[index].start).includes("\n")) (starts ??= [0]).push(index);
+  }
+  if (!starts || readWhole(statement, properties, newReading(new Diagnostics()), () => {})) return undefined;
+  return starts.map((start, position) => {
+    const part = items.slice(start, starts[position + 1]);
+    const block = position === starts.length - 1 ? statement.block : undefined;
+    return { ...spanOf(part[0], block ?? part.at(-1)), items: part, block };
+  });
+}
+
+function readWhole(statement: Statement, properties: Properties, reading: Reading, take: Take): boolean {
+  for (let start = 0; ;) {
+    const cursor = new Cursor(reading, statement, start);
+    const keyword = readKeyword(cursor, properties);
+    if (keyword === undefined) return false;
+    const property = properties[keyword];
+    cursor.usage = () => `The form is \`${usageOf(keyword, property)}\`.`;
+    const values: unknown[] = [];
+    const isKeyword = (): boolean => cursor.next?.kind === "word" && Object.hasOwn(properties, cursor.next.text);
+    if (property.many === "list") {
+      readList(property.form, cursor, values);
+      while (cursor.next && !cursor.damaged && !isKeyword() && cursor.next.kind === cursor.previous.kind) {
+        reportMissing(",", cursor);
+        readList(property.form, cursor, values);
+      }
+    } else {
+      const read = property.form.read(cursor);
+      if (read !== undefined) values.push(read);
+    }
+    take(keyword, values, cursor.spanFrom(start));
+
+    const comma = cursor.next?.kind === "," && Object.hasOwn(properties, statement.items[cursor.index + 1]?.text ?? "");
+    if (!cursor.damaged && (comma || isKeyword())) {
+      reportMissing(";", cursor, comma);
+      start = cursor.index + (comma ? 1 : 0);
+      continue;
+    }
+    if (cursor.next) cursor.fail();
+    if (cursor.block && !cursor.damaged) {
+      const span = { ...spanOf(cursor.block), end: cursor.block.start + 1 };
+      reading.diagnostics.report("syntax-error", span, `this \`${keyword}\` takes no block`, { hint: cursor.usage() });
+    }
+    return !cursor.damaged;
+  }
+}
+
+function readKeyword(cursor: Cursor, properties: Properties): string | undefined {
+  const { probe, reading, statement } = cursor;
+  if (probe) probe.properties = properties;
+  const item = cursor.take();
+  if (item.kind === "word" && Object.hasOwn(properties, item.text)) return item.text;
+  const known = Object.keys(properties);
+  const meant = item.kind === "word" ? closest(item.text, known) : undefined;
+  if (item.kind !== "invalid") {
+    const hint = /^(else|via)$/.test(item.text)
+      ? "In a `steer`, each `else` comes after the target, and `via` comes last."
+      : `A statement here starts with one of: ${known.join(", ")}.`;
+    misspelled(
+      "unknown-keyword",
+      `${quoted(textOf(item))} cannot start a statement here`,
+      item.text,
+      meant,
+      hint,
+    ).report(reading.diagnostics, spanOf(item));
+  }
+  // The guess may be wrong, so errors in the rest of the header would mislead.
+  cursor.damaged = meant !== undefined && meant !== item.text.toLowerCase();
+  if (meant === undefined) {
+    for (const { text } of statement.items.slice(0, 3)) reading.excused.add(text);
+    for (const inner of statement.block?.statements ?? []) reading.excused.add(inner.items[1]?.text ?? "");
+  }
+  return meant;
+}
+
+function reportMissing(sign: "," | ";", { reading, previous, next }: Cursor, replacesNext = false): void {
+  const span = replacesNext ? spanOf(next!) : { file: previous.file, start: previous.end, end: previous.end };
+  const message = replacesNext
+    ? "statements are parted by `;`, not `,`"
+    : `expected \`${sign}\` before ${quoted(textOf(next!))}`;
+  reading.diagnostics.report("syntax-error", spanOf(next!), message, {
+    hint: sign === "," ? "Put commas between the values of a list." : "End each statement with `;` or a new line.",
+    fix: { title: `Write ${sign}`, span, replacement: sign },
+  });
+}
