@@ -48,19 +48,23 @@ export class Graph {
   }
 
   /**
-   * Infinity where there is no path. The result does not depend on the order of nodes or edges, to the last bit.
+   * From one source, or from the nearest of several; Infinity where there is no path.
+   * The result does not depend on the order of nodes or edges, to the last bit.
    * `visit` sees the nodes from near to far, and ends the search by returning false.
    */
   distancesFrom(
-    source: number,
+    sources: number | Iterable<number>,
     distance: Float64Array = new Float64Array(this.size),
     visit?: (node: number) => boolean,
   ): Float64Array {
     const { firstArc, arcTarget, arcCost, heap, heapPosition } = this;
     distance.fill(Infinity);
-    distance[source] = 0;
-    heap[0] = source;
-    for (let count = 1; count > 0;) {
+    let count = 0;
+    for (const source of typeof sources === "number" ? [sources] : sources) {
+      if (distance[source] > 0) heap[count++] = source;
+      distance[source] = 0;
+    }
+    while (count > 0) {
       const node = heap[0];
       if (visit?.(node) === false) break;
       const last = heap[--count];

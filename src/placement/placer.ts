@@ -1,0 +1,163 @@
+// Solves one placement: once, or once for each of its users.
+import type { Cache, Placement, Switch, User } from "../model/policy.js";
+import { byName } from "../support/order.js";
+import type { Pin } from "./lock-file.js";
+import { figuresOf, type Question, type Reply } from "./question.js";
+import type { Solution } from "./solution.js";
+import { loadsSent, type Problem } from "./solvers/problem.js";
+import type { Space } from "./space.js";
+import type { Demand, Survey } from "./survey.js";
+import { byCost } from "./ties.js";
+
+/** There may be thousands of users, so each gets a smaller share of steps than a whole placement. */
+const USER_EFFORT = 0.05;
+
+export interface PlacerOptions {
+  readonly effort?: number;
+  /** From 0 to 1, and again from 0 for each stage of the work. */
+  readonly onProgress?: (share: number) => void;
+}
+
+/** What is to be solved: a whole placement, or one user's. */
+export interface Task {
+  readonly user?: User;
+  readonly demand: Demand;
+}
+
+/** A solution with how it came about. Both are absent for a user whom the placement does not take. */
+export interface Placed {
+  readonly solution: Solution;
+  readonly question?: Question;
+  readonly reply?: Reply;
+}
+
+export class Placer {
+  /** By site. */
+  readonly caches: readonly Cache[];
+  readonly siteByName: ReadonlyMap<string, number>;
+  readonly tasks: readonly Task[];
+  private readonly space: Space;
+  private readonly sites: readonly number[];
+  private readonly siteNames: readonly string[];
+  /** By site: what earlier tasks have left of its `serves`. Absent where no candidate has one. */
+  private room?: number[];
+
+  constructor(
+    private readonly survey: Survey,
+    readonly placement: Placement,
+    private readonly options: PlacerOptions,
+  ) {
+    this.caches = placement.among.toSorted(byName);
+    this.siteNames = this.caches.map((cache) => cache.name);
+    this.siteByName = new Map(this.siteNames.map((name, site) => [name, site]));
+    this.sites = this.caches.map((cache) => survey.nodeOf(cache.at.switch));
+    this.space = survey.space(placement.metric);
+    if (this.caches.some(({ serves }) => serves !== undefined))
+      this.room = this.caches.map(({ serves }) => serves ?? Infinity);
+    this.tasks =
+      placement.perUser === "no"
+        ? [{ demand: survey.demandOf(placement.users) }]
+        : placement.users.map((user) => ({ user, demand: survey.demandOf([user]) }));
+  }
+
+  /** Whether the task needs caches at all. */
+  takes({ demand }: Task): boolean {
+    return demand.size > 0 || this.placement.perUser !== "with-demand";
+  }
+
+  /** Answers every task, and returns them in the order of `tasks`. */
+  placeAll(answer: (question: Question, task: Task) => Reply, pinOf: (task: Task) => Pin | undefined): Placed[] {
+    const { tasks, placement } = this;
+    const placed = new Map<Task, Placed>();
+    // All users without demand pose one question, over the whole network.
+    const forIdle = new Map<string, { question: Question; reply: Reply }>();
+    for (const task of this.room ? heaviestFirst(tasks) : tasks) {
+      if (tasks.length > 1) this.options.onProgress?.(placed.size / tasks.length);
+      const { user, demand } = task;
+      if (!this.takes(task)) {
+        const solution = { placement, user, demand, chosen: [], cost: 0, bound: 0, optimal: true, serving: () => [] };
+        placed.set(task, { solution });
+        continue;
+      }
+      const pin = pinOf(task);
+      const idleKey = demand.size === 0 ? `${pin?.k} ${pin?.chosen}` : undefined;
+      let outcome = idleKey === undefined ? undefined : forIdle.get(idleKey);
+      if (!outcome) {
+        const question = this.questionOf(task, pin);
+        outcome = { question, reply: answer(question, task) };
+        this.takeRoom(question, outcome.reply);
+        if (idleKey !== undefined) forIdle.set(idleKey, outcome);
+      }
+      placed.set(task, { ...outcome, solution: this.solutionOf(task, outcome.question, outcome.reply) });
+    }
+    return tasks.map((task) => placed.get(task)!);
+  }
+
+  private questionOf({ user, demand }: Task, pin: Pin | undefined): Question {
+    const { placement, space, sites, survey, options } = this;
+    const { clients, weights } = survey.clientsOf(demand);
+    const demandCount = clients.length;
+    // A pinned cache is one more client, which pays `move-cost` for its distance to the nearest chosen cache.
+    for (const name of placement.moveCost > 0 ? (pin?.chosen ?? []) : []) {
+      const cache = survey.cacheNamed(name);
+      const node = cache && survey.nodeOf(cache.at.switch);
+      if (node === undefined || !clients.some((client) => space.part[client] === space.part[node])) continue;
+      clients.push(node);
+      weights.push(placement.moveCost);
+    }
+    const loads = weights.map((weight, client) => (client < demandCount ? weight : 0));
+    const limits = this.room && !(user && demand.size === 0) ? { loads, capacities: this.room } : undefined;
+    return {
+      subject: `placement \`${placement.name}\`${user ? ` for user \`${user.name}\`` : ""}`,
+      span: placement.span,
+      problem: { space, sites, clients, weights, limits },
+      nodeNames: survey.nodeNames,
+      siteNames: this.siteNames,
+      demandCount,
+      k: placement.k,
+      solver: placement.solver,
+      effort:
+        (options.effort ?? 1) * (this.placement.perUser === "no" || placement.solver === "exact" ? 1 : USER_EFFORT),
+      onProgress: this.tasks.length === 1 ? options.onProgress : undefined,
+    };
+  }
+
+  /** `serves` limits what all the users send together, so each takes from what the heavier ones have left. */
+  private takeRoom({ problem: { limits } }: Question, { assigned }: Reply): void {
+    if (!limits) return;
+    const sent = loadsSent(limits, assigned!);
+    this.room = limits.capacities.map((room, site) => Math.max(0, room - sent[site]));
+  }
+
+  private solutionOf({ user, demand }: Task, { problem, demandCount }: Question, found: Reply): Solution {
+    const { placement, space, sites, caches, survey } = this;
+    const assigned = assignedByNode(problem, demandCount, found);
+    const serving = (at: Switch): Cache[] => {
+      const node = survey.nodeOf(at);
+      const distanceTo = (site: number): number =>
+        found.sites.length > 64 ? space.between(node, sites[site]) : space.between(sites[site], node);
+      const isAssigned = (site: number): number => Number(assigned?.get(node) === site);
+      return found.sites
+        .map((site) => ({ site, distance: distanceTo(site) }))
+        .filter(({ distance }) => distance < Infinity)
+        .sort((a, b) => isAssigned(b.site) - isAssigned(a.site) || byCost(a.distance, b.distance) || a.site - b.site)
+        .map(({ site }) => caches[site]);
+    };
+    return { placement, user, demand, chosen: found.sites.map((site) => caches[site]), ...figuresOf(found), serving };
+  }
+}
+
+export function assignedByNode(
+  { clients }: Problem,
+  demandCount: number,
+  { assigned }: Reply,
+): Map<number, number> | undefined {
+  return assigned && new Map(clients.slice(0, demandCount).map((node, client) => [node, assigned[client]]));
+}
+
+function heaviestFirst(tasks: readonly Task[]): Task[] {
+  const heaviest = new Map(
+    tasks.map((task) => [task, [...task.demand.values()].reduce((most, amount) => Math.max(most, amount), 0)]),
+  );
+  return tasks.toSorted((a, b) => heaviest.get(b)! - heaviest.get(a)! || byName(a.user!, b.user!));
+}

@@ -1,0 +1,87 @@
+// The placement stage: a policy in, each placement's chosen caches out.
+import { Refusal, type Diagnostics } from "../diagnostics/diagnostic.js";
+import type { Files } from "../formats/files.js";
+import type { Policy } from "../model/policy.js";
+import { keyOf, lockPath, readLock, type Lock, type Pin } from "./lock-file.js";
+import { checkLock, misfit, obey, pinnedChoice, renewalHint, taskKey } from "./pins.js";
+import { Placer, type Placed, type PlacerOptions, type Task } from "./placer.js";
+import { reply, type Question, type Reply } from "./question.js";
+import type { Solution } from "./solution.js";
+import { isSearch } from "./solvers/choose.js";
+import { Survey } from "./survey.js";
+import { clearlyLess } from "./ties.js";
+
+export interface PlaceOptions extends PlacerOptions {
+  /** It is an error to have no lock file. */
+  readonly locked?: boolean;
+  /** Solve again though there is a lock, which then only sets what `move-cost` counts from. */
+  readonly afresh?: boolean;
+}
+
+/** Obeys the lock file where there is one. After an error, the placement at fault has no solutions. */
+export function solvePlacements(
+  policy: Policy,
+  files: Files,
+  diagnostics: Diagnostics,
+  options: PlaceOptions = {},
+): Solution[] {
+  return placePolicy(policy, files, diagnostics, options).placed.map(({ solution }) => solution);
+}
+
+export function placePolicy(
+  policy: Policy,
+  files: Files,
+  diagnostics: Diagnostics,
+  options: PlaceOptions,
+): { placed: Placed[]; pins?: ReadonlyMap<string, Pin> } {
+  function attempt<T>(work: () => T): T | undefined {
+    try {
+      return work();
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      diagnostics.all.push(error.diagnostic);
+    }
+  }
+
+  const hint = renewalHint(policy.sources[0].path);
+  const lock = attempt((): Lock | "absent" => readLock(policy, files) ?? "absent");
+  if (lock === undefined) return { placed: [] };
+  if (lock === "absent" && policy.placements.length === 0) return { placed: [] };
+  if (lock === "absent" && options.locked) {
+    const message = `--locked needs ${lockPath(policy)}, which does not exist`;
+    diagnostics.report("missing-lock", policy.placements[0].span, message, { hint });
+    return { placed: [] };
+  }
+  const survey = new Survey(policy, files, diagnostics);
+  const placers = policy.placements.map((placement) => new Placer(survey, placement, options));
+  const pins = lock === "absent" ? undefined : new Map(lock.pins.map((pin) => [keyOf(pin), pin]));
+  const obeyed = lock === "absent" || options.afresh ? undefined : lock;
+  if (obeyed && !checkLock(obeyed, placers, hint, diagnostics)) return { placed: [] };
+
+  const placed = placers.flatMap((placer) => {
+    const { solver, k, spans, span } = placer.placement;
+    if (solver === "single-median" && typeof k === "number" && k > 1) {
+      const message = `single-median picks one cache, though k is ${k}`;
+      diagnostics.report("single-median-picks-one", spans.k ?? span, message, {
+        hint: "Write `k 1`, or use another solver.",
+      });
+    }
+    const pinOf = (task: Task): Pin | undefined => pins?.get(taskKey(placer, task));
+    const answer = (question: Question, task: Task): Reply =>
+      obeyed
+        ? obey(obeyed, pinOf(task)!, question, placer, hint)
+        : unlessPinTies(reply(question, diagnostics), pinOf(task), question, placer);
+    return attempt(() => placer.placeAll(answer, pinOf)) ?? [];
+  });
+  return { placed, pins };
+}
+
+/** Nobody is moved for nothing: a pinned choice stays unless the search has found a cheaper one. */
+function unlessPinTies(fresh: Reply, pin: Pin | undefined, question: Question, placer: Placer): Reply {
+  if (pin?.k !== fresh.k || misfit(pin, placer)) return fresh;
+  const pinned = pinnedChoice(pin, question, placer);
+  if (typeof pinned === "string" || clearlyLess(fresh.cost, pinned.cost)) return fresh;
+  // The simple solvers are asked for their own answer, even where it is a poor one.
+  const mayStay = isSearch(question.solver) || placer.placement.moveCost > 0;
+  return mayStay ? { ...fresh, ...pinned } : fresh;
+}

@@ -1,0 +1,133 @@
+// Branch and bound on a Lagrangian bound, with sites fixed by their penalties (Christofides and Beasley 1982, "A tree
+// search algorithm for the p-median problem"; Beasley 1985).
+// Example: the bound is 95, the best choice costs 100, and a site earns 7 less than the worst chosen one.
+// Opening it would lift the bound to 102, so it stays shut in this branch.
+import { Ascent, type Pace } from "./ascent.js";
+import { BranchQueue } from "./branch-queue.js";
+import type { Effort } from "./effort.js";
+import type { Incumbent } from "./incumbent.js";
+import type { Problem } from "./problem.js";
+import { FREE, OPEN, SHUT, type Branch, type Relaxation } from "./relaxation.js";
+
+const P = (globalThis as unknown as { P: Record<string, number> }).P ?? {};
+/** The steps allowed for finding, among equal optima, the one that sorts first. */
+const TIE_STEPS = 3e7;
+const BRANCH_PACE: Pace = { rounds: P.rounds ?? 60, patience: P.patience ?? 6 };
+
+export class BranchAndBound {
+  private readonly ascent: Ascent;
+  private visited = 0;
+
+  constructor(
+    private readonly problem: Problem,
+    private readonly k: number,
+    private readonly relaxation: Relaxation,
+    private readonly incumbent: Incumbent,
+    private readonly effort: Effort,
+  ) {
+    this.ascent = new Ascent(relaxation, Float64Array.from(problem.weights), problem.sites.length, k, effort);
+  }
+
+  /** Leaves the best choice in the incumbent and returns the proven bound: Infinity if there is no choice at all. */
+  run(prices: Float64Array, known: number, breaksTies: boolean): number {
+    const { incumbent, relaxation, effort } = this;
+    const root: Branch = { status: new Uint8Array(this.problem.sites.length), prices, bound: known };
+    if (root.bound < incumbent.cutoff && !effort.exhausted && relaxation.enter(root)) {
+      const sample = (sites: readonly number[]): void =>
+        incumbent.offer(relaxation.propose(sites, incumbent.cost, true));
+      this.ascent.climb(root, incumbent, { rounds: 3000, patience: P.rootPatience ?? 25, sample });
+    }
+    if (P.log) console.log("root", root.bound, incumbent.cost, effort.spent / 1e6);
+    const least = this.search(copyOf(root), (bound) => effort.suffices(incumbent.best?.cost ?? Infinity, bound));
+    const bound = incumbent.proven(least);
+    if (P.log) console.log("nodes", this.visited, effort.spent / 1e6);
+    if (breaksTies && bound === incumbent.best?.cost) this.breakTies(root);
+    return bound;
+  }
+
+  /** Returns the least bound of what is left unsearched. */
+  private search(root: Branch, isDone: (bound: number) => boolean): number {
+    const queue = new BranchQueue();
+    queue.push(root);
+    while (queue.leastBound < this.incumbent.cutoff && !isDone(queue.leastBound)) {
+      for (const child of this.divide(queue.pop()!)) queue.push(child);
+    }
+    return queue.leastBound;
+  }
+
+  /** Takes the sites in name order, and opens each that some optimal choice has beside those opened before. */
+  private breakTies(root: Branch): void {
+    const { incumbent, effort } = this;
+    const end = Math.min(effort.limit, effort.spent + TIE_STEPS);
+    incumbent.seeksTies = true;
+    if (!this.tighten(root)) return;
+    for (let site = 0; site < incumbent.best!.sites.at(-1)! && effort.spent < end; site++) {
+      if (root.status[site] !== FREE) continue;
+      const isChosen = (): boolean => incumbent.best!.sites.includes(site);
+      this.search(copyOf(root, site, OPEN), () => isChosen() || effort.spent >= end);
+      root.status[site] = isChosen() ? OPEN : SHUT;
+    }
+  }
+
+  private divide(branch: Branch): Branch[] {
+    const { incumbent, relaxation, ascent } = this;
+    if (branch.bound >= incumbent.cutoff || !this.tighten(branch)) return [];
+    this.visited++;
+    incumbent.offer(relaxation.propose(ascent.chosen, incumbent.cost, this.visited % (P.every ?? 16) === 1));
+    if (branch.bound >= incumbent.cutoff) return [];
+    let pivot = -1;
+    const doubt = (site: number): number => Math.abs(ascent.share[site] - (P.mid ?? 0.5));
+    branch.status.forEach((state, site) => {
+      if (state === FREE && (pivot < 0 || doubt(site) < doubt(pivot))) pivot = site;
+    });
+    if (pivot >= 0) return [copyOf(branch, pivot, SHUT), copyOf(branch, pivot, OPEN)];
+    const { choice, rulings = [] } = relaxation.settle(ascent.chosen, branch);
+    incumbent.offer(choice);
+    return rulings.map((ruling) => ({ ...copyOf(branch), rulings: ruling }));
+  }
+
+  /** Raises the bound and fixes sites for as long as that pays. False where the branch holds nothing of interest. */
+  private tighten(branch: Branch): boolean {
+    const { incumbent, ascent } = this;
+    const { status } = branch;
+    for (;;) {
+      const free = this.completeCount(status);
+      if (free < 0 || !this.relaxation.enter(branch)) return false;
+      const value = ascent.climb(branch, incumbent, BRANCH_PACE);
+      const room = incumbent.cutoff - value;
+      if (branch.bound >= incumbent.cutoff) return false;
+      const chosen = new Set(ascent.chosen);
+      let fixed = 0;
+      for (let site = 0; site < status.length; site++) {
+        if (status[site] !== FREE) continue;
+        const earned = ascent.earnings[site];
+        if ((chosen.has(site) ? earned - ascent.bestLeft : ascent.worstChosen - earned) < room) continue;
+        status[site] = chosen.has(site) ? OPEN : SHUT;
+        fixed++;
+      }
+      if (fixed === 0 || (fixed < free * (P.again ?? 0.2) && this.completeCount(status) > 0)) return true;
+    }
+  }
+
+  /** Decides the free sites where k leaves no choice. Returns how many stay free, or -1 where k cannot be met. */
+  private completeCount(status: Uint8Array): number {
+    let open = 0;
+    let free = 0;
+    for (const state of status) {
+      if (state === OPEN) open++;
+      else if (state === FREE) free++;
+    }
+    if (open > this.k || open + free < this.k) return -1;
+    if (open < this.k && open + free > this.k) return free;
+    status.forEach((state, site) => {
+      if (state === FREE) status[site] = open < this.k ? OPEN : SHUT;
+    });
+    return 0;
+  }
+}
+
+function copyOf(branch: Branch, site?: number, state = FREE): Branch {
+  const status = branch.status.slice();
+  if (site !== undefined) status[site] = state;
+  return { ...branch, status, prices: branch.prices.slice() };
+}

@@ -1,0 +1,69 @@
+// The k-median problem with capacities, where each client goes whole to one site.
+import { clearlyLess } from "../ties.js";
+import { Annealer } from "./annealer.js";
+import { BranchAndBound } from "./branch-and-bound.js";
+import { Effort } from "./effort.js";
+import { Incumbent } from "./incumbent.js";
+import { kMedian } from "./k-median.js";
+import { PackingRelaxation } from "./packing-relaxation.js";
+import { assignedCost, costUnit, fits, roomOf, type Answer, type Limits, type Problem } from "./problem.js";
+import { buildRows } from "./rows.js";
+
+/** The relaxation keeps 32 bytes for each. */
+const MOST_ENTRIES = 4_000_000;
+
+/** "none" where it is proven that nothing fits; "unknown" where the effort ended before anything did. */
+export type Packing = Answer | "none" | "unknown";
+
+export function capacitatedMedian(problem: Problem & { limits: Limits }, k: number, effort: Effort): Packing {
+  const { space, sites, clients, weights, limits } = problem;
+  if (plainlyOverflows(limits, k)) return "none";
+  const freeEffort = new Effort(effort.patience / 2);
+  const free = kMedian(problem, k, freeEffort);
+  effort.spend(freeEffort.spent);
+  const nearest = nearestSites(problem, free.sites);
+  if (fits(limits, nearest) && free.bound === free.cost) return { ...free, assigned: nearest };
+
+  const rows = buildRows(problem, MOST_ENTRIES);
+  const annealer = new Annealer(problem, rows, effort);
+  // No two nodes of a part are farther apart than twice the greatest distance from any one of them.
+  const anchors = new Map(clients.map((node) => [space.part[node], node]));
+  const radius = space
+    .spread([...anchors.values()])
+    .reduce((most, far) => (far < Infinity ? Math.max(most, far) : most), 0);
+  const beyond = weights.reduce((sum, weight) => sum + weight) * (3 * radius + 2 * space.unit) || 1;
+  const incumbent = new Incumbent(costUnit(problem), beyond);
+  incumbent.offer(annealer.improve(free.sites, nearest, Infinity, true));
+  const prices = Float64Array.from(
+    clients,
+    (node, client) => weights[client] * space.between(sites[nearest[client]], node),
+  );
+  const relaxation = new PackingRelaxation(problem, rows, annealer, effort);
+  const bound = new BranchAndBound(problem, k, relaxation, incumbent, effort).run(prices, free.bound, true);
+  if (!incumbent.best) return bound === Infinity ? "none" : "unknown";
+  // Equal costs leave the assignment open. Where the nearest sites have room, the rule without capacities holds.
+  const plain = nearestSites(problem, incumbent.best.sites);
+  return {
+    ...incumbent.best,
+    ...(fits(limits, plain) && { assigned: plain, cost: assignedCost(problem, plain) }),
+    bound,
+  };
+}
+
+function plainlyOverflows({ loads, capacities }: Limits, k: number): boolean {
+  const largest = capacities.map(roomOf).sort((a, b) => (a === b ? 0 : b - a));
+  const sum = (values: readonly number[]): number => values.reduce((sum, value) => sum + value, 0);
+  return sum(largest.slice(0, k)) < sum(loads) || loads.some((load) => load > largest[0]);
+}
+
+export function nearestSites({ space, sites, clients }: Problem, chosen: readonly number[]): number[] {
+  const least = clients.map(() => Infinity);
+  const nearest = clients.map(() => chosen[0]);
+  for (const site of chosen) {
+    clients.forEach((node, client) => {
+      const distance = space.between(sites[site], node);
+      if (clearlyLess(distance, least[client])) [least[client], nearest[client]] = [distance, site];
+    });
+  }
+  return nearest;
+}

@@ -1,0 +1,43 @@
+// Tries every choice in name order. For one user's few places, nothing cleverer is as quick.
+import { clearlyLess } from "../ties.js";
+import { upTo, type Choice, type Problem } from "./problem.js";
+
+const MOST_STEPS = 100_000;
+
+export function isEnumerable({ sites, clients }: Problem, k: number): boolean {
+  // Partial choices are counted too: there are (sites + 1) choose k in all.
+  let steps = clients.length;
+  for (let taken = 0; taken < Math.min(k, sites.length + 1 - k); taken++) {
+    steps *= (sites.length + 1 - taken) / (taken + 1);
+    if (steps > MOST_STEPS) return false;
+  }
+  return true;
+}
+
+export function enumerate({ space, sites, clients, weights }: Problem, k: number): Choice {
+  const count = clients.length;
+  const costs: number[] = [];
+  for (const site of sites) {
+    for (let client = 0; client < count; client++) costs.push(weights[client] * space.between(clients[client], site));
+  }
+  // One row for each number of sites taken so far: what every client then pays.
+  const paid = new Array<number>((k + 1) * count).fill(Infinity);
+  const taken = upTo(k);
+  let best: Choice = { sites: upTo(k), cost: Infinity };
+
+  function extend(level: number, first: number): void {
+    for (let site = first; site <= sites.length - k + level; site++) {
+      let cost = 0;
+      for (let client = 0; client < count; client++) {
+        const before = paid[level * count + client];
+        const here = costs[site * count + client];
+        cost += paid[(level + 1) * count + client] = here < before ? here : before;
+      }
+      taken[level] = site;
+      if (level + 1 < k) extend(level + 1, site + 1);
+      else if (clearlyLess(cost, best.cost)) best = { sites: [...taken], cost };
+    }
+  }
+  extend(0, 0);
+  return best;
+}

@@ -1,0 +1,70 @@
+// Most sites are of no use to a user with a few places: another site is at least as near to all of them.
+// Example: in a tree, of all the sites down a branch that holds no client, only the nearest can matter.
+import { append, remember } from "../../support/maps.js";
+import { byCost, clearlyLess } from "../ties.js";
+import type { Tree } from "../tree.js";
+import { upTo, type Problem } from "./problem.js";
+
+const FEW_CLIENTS = 64;
+
+/** Ascending. Includes the sites of the optimal choice that sorts first. */
+export function shortlist(problem: Problem, k: number): number[] {
+  const { space, sites, clients } = problem;
+  if (!space.tree && clients.length > FEW_CLIENTS) return upTo(sites.length);
+  const useful = space.tree ? nearSpan(problem, space.tree) : undominated(problem);
+  // Where fewer than k sites are of use, the first names make up the number.
+  return [...new Set([...upTo(k), ...useful])].sort((a, b) => a - b);
+}
+
+/** A way down from a node to a site: through a child, or with `child` -1 at the node itself. */
+interface Way {
+  readonly child: number;
+  readonly site: number;
+  readonly distance: number;
+}
+
+// Every user of a placement has the same list of sites.
+const waysBySites = new WeakMap<Problem["sites"], Map<number, Way[]>>();
+
+function nearSpan({ sites, clients }: Problem, tree: Tree): number[] {
+  const ways = remember(waysBySites, sites, () => findWays(sites, tree));
+  const span = new Set(tree.span(clients));
+  const useful: number[] = [];
+  for (const node of span) {
+    const way = ways.get(node)?.find(({ child }) => !span.has(child));
+    if (way) useful.push(way.site);
+  }
+  return useful;
+}
+
+/** Each node's ways down, nearest first. */
+function findWays(sites: readonly number[], tree: Tree): Map<number, Way[]> {
+  const ways = new Map<number, Way[]>();
+  sites.forEach((node, site) => append(ways, node, { child: -1, site, distance: 0 }));
+  for (const node of tree.order.toReversed()) {
+    const best = ways.get(node)?.sort((a, b) => byCost(a.distance, b.distance) || a.site - b.site)[0];
+    if (best)
+      append(ways, tree.parent[node], { child: node, site: best.site, distance: best.distance + tree.rise[node] });
+  }
+  return ways;
+}
+
+function undominated({ space, sites, clients }: Problem): number[] {
+  const rows = clients.map((client) => space.from(client));
+  const outdoes = (site: number, other: number): boolean => {
+    for (const row of rows) {
+      const mine = row[sites[site]];
+      const theirs = row[sites[other]];
+      // A later name must be nearer to every client, or a tie could go the wrong way.
+      if (site < other ? clearlyLess(theirs, mine) : !clearlyLess(mine, theirs)) return false;
+    }
+    return true;
+  };
+  let kept: number[] = [];
+  for (let site = 0; site < sites.length; site++) {
+    if (kept.some((other) => outdoes(other, site))) continue;
+    kept = kept.filter((other) => !outdoes(site, other));
+    kept.push(site);
+  }
+  return kept;
+}
