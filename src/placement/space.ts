@@ -43,7 +43,7 @@ export abstract class Space {
 
 /** Shortest paths over links. */
 export class LinkSpace extends Space {
-  override readonly tree?: Tree;
+  declare readonly tree?: Tree;
   readonly unit: number;
   private readonly graph: Graph;
   private readonly scratch: Float64Array;
