@@ -1,0 +1,76 @@
+import { expect, test } from "vitest";
+import { formatFlow, formatGroup } from "../../src/openflow/ovs-text.js";
+import { hashText } from "../../src/support/hash.js";
+import { compileText } from "../support/compile.js";
+import { randomPolicy } from "../support/random-policy.js";
+import { SITE } from "./testbed.js";
+
+const lines = (text: string) =>
+  compileText(text).program.switches.flatMap(({ switch: at, flows, groups }) =>
+    [...flows.map((flow) => formatFlow(flow)), ...groups.map(formatGroup)].map((line) => `${at.name} ${line}`),
+  );
+
+function difference(before: string, after: string) {
+  const [old, fresh] = [new Set(lines(before)), new Set(lines(after))];
+  return { removed: [...old].filter((line) => !fresh.has(line)), added: [...fresh].filter((line) => !old.has(line)) };
+}
+
+const repeat = (count: number, make: (index: number) => string, separator = "\n") =>
+  Array.from({ length: count }, (_, index) => make(index)).join(separator);
+
+test.each([1, 2, 3, 4, 5, 6, 7, 8])(
+  "comments and the order of declarations change no flow in random policy %i",
+  (seed) => {
+    const text = randomPolicy(seed);
+    const ordered = (line: string) => /^(steer|gateway)/.test(line);
+    const statements = text.split("\n");
+    const shuffled = [...statements.filter(ordered), ...statements.filter((line) => !ordered(line)).reverse()];
+    expect(difference(text, shuffled.join(" # why\n\n"))).toEqual({ removed: [], added: [] });
+  },
+);
+
+test.each([
+  ["in a group", (more: string) => `group staff { members alice${more} }\nsteer web from staff -> near else far`],
+  ["in a rule", (more: string) => `steer web from alice${more} -> near else far`],
+  [
+    "in a placement",
+    (more: string) => `placement home { per user; for alice${more}; k 1 }\nsteer web -> home else origin`,
+  ],
+])("a new user %s adds only that user's flows", (_, rules) => {
+  const policy = (user: string, more: string) => `${SITE}\n${user}\n${rules(more)}\nsteer web -> twin`;
+  const { removed, added } = difference(policy("", ""), policy("user carol { ip 10.0.25.3; at ap2 }", ", carol"));
+  expect(removed).toEqual([]);
+  expect(added).toEqual([expect.stringMatching(/^ap2 .*nw_src=10\.0\.25\.3/)]);
+});
+
+test("an unrelated rule, first or last, changes no other flow", () => {
+  const rules =
+    "traffic video { tcp 8000..8099 }\nsteer web, video from alice -> near else origin\nsteer web, video -> far";
+  const other = "traffic ssh { tcp 22 }\nsteer ssh from bob -> drop\nsteer ssh -> twin else origin";
+  for (const changed of [`${other}\n${rules}`, `${rules}\n${other}`])
+    expect(difference(SITE + rules, SITE + changed).removed).toEqual([]);
+});
+
+test("users, rules and addresses add up, and do not multiply", () => {
+  const text = `${SITE}
+    ${repeat(200, (index) => `user u${index} { ip 10.5.0.${index} }`)}
+    group all { members ${repeat(200, (index) => `u${index}`, ", ")} }
+    traffic cdn { tcp 8000..8099; to ${repeat(200, (index) => `198.51.${index}.0/24`, ", ")}; except 198.51.7.7 }
+    ${repeat(50, (index) => `traffic t${index} { tcp ${1000 + index} }\nsteer t${index}, cdn from all -> ${index % 2 ? "near" : "far"}`)}`;
+  const [core] = compileText(text).program.switches;
+  expect(core.flows.length).toBeLessThan(200 + 200 + 2 * 3 * 50 + 100);
+});
+
+test.each([
+  ["8000..8099", 3],
+  ["1..1023", 1],
+  ["80..87, 88..95", 1],
+  ["1024..65535", 6],
+])("the ports %s take %i masks", (ports, count) => {
+  const flows = lines(`${SITE}\ntraffic some { tcp ${ports} }\nsteer some -> near`);
+  expect(flows.filter((line) => /^core .*table=11, priority=1\d\d,tcp,/.test(line))).toHaveLength(count);
+});
+
+test("the hash behind cookies, labels and group ids keeps its values, since switches store them", () => {
+  expect(["", "network", "steer web from alice -> home", "é"].map(hashText)).toMatchInlineSnapshot();
+});

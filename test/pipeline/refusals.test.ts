@@ -1,0 +1,62 @@
+import { expect, test } from "vitest";
+import { compilePolicy } from "../../src/compile.js";
+import { Diagnostics } from "../../src/diagnostics/diagnostic.js";
+import { lineOf } from "../../src/diagnostics/source.js";
+import { memoryFiles } from "../../src/formats/memory-files.js";
+import { SITE } from "./testbed.js";
+
+const PLAIN = "network n { forwarding normal; extensions none }";
+const CONTENT = "content ids { prefix 10.128.0.0/9; bits cache 5, type 2, item 16; caches near = 1; types video = 0 }";
+const many = (count: number, make: (index: number) => string) =>
+  Array.from({ length: count }, (_, index) => make(index)).join(", ");
+
+// The fault is on each policy's first line.
+test.each([
+  ["needs-extensions", "network n { extensions none }", "forwarding normal"],
+  ["needs-extensions", `steer web -> near via nat\n${PLAIN}`, "via mac"],
+  ["needs-extensions", `steer web -> near via learn\n${PLAIN}`, "via mac"],
+  ["needs-extensions", `${CONTENT}\n${PLAIN}`, "mode proxy"],
+  [
+    "needs-extensions",
+    "steer web from ap1 -> near else origin\nnetwork n { forwarding table 60; extensions none }",
+    "forwarding normal",
+  ],
+  ["needs-extensions", "network n { forwarding table 1; tables 10..40; extensions none }", "above 40"],
+  [
+    "needs-computed-forwarding",
+    "tunnel cell { from ap1; outer 200; inner 101 }\nnetwork n { forwarding normal }",
+    "forwarding computed",
+  ],
+  ["remote-failover", "steer web -> near else origin via nat", "via mac"],
+  ["remote-failover", "steer web from ap1 -> near else far via learn", "via mac"],
+  ["remote-failover", "steer web from ap1 -> farm via nat\npool farm { caches near, far }", "via mac"],
+  ["remote-failover", "steer web -> near else origin\nnetwork n { forwarding normal }", "forwarding computed"],
+  [
+    "chain-families",
+    "steer web -> near else old\ncache old { at core:20; mac 02:00:00:00:01:09; ip 10.0.1.9 }",
+    "give old an IPv6 address",
+  ],
+  [
+    "target-drained",
+    "steer web -> old\ncache old { at core:20; mac 02:00:00:00:01:09; ip 10.0.1.9; drain }",
+    "else origin",
+  ],
+  ["too-few-tables", "network n { tables 0..3 }", "give it 12 or more"],
+  ["over-capacity", "switch tiny { dpid 9; capacity 10 }", "raise `capacity`"],
+  [
+    "over-capacity",
+    "switch tiny { dpid 9; capacity 200 }\nlink tiny:1 -- core:5\nsteer web -> near via learn",
+    "lower the `limit`",
+  ],
+  [
+    "too-many-flows",
+    `user wide { ip ${many(20, (index) => `10.7.0.${index}`)}; at ap1:100..65000 }\nsteer web from wide -> near`,
+    "confine users",
+  ],
+])("%s: %#", (code, text, hint) => {
+  const diagnostics = new Diagnostics();
+  compilePolicy("policy.ofc", memoryFiles({ "policy.ofc": `${text}\n${SITE}` }), diagnostics);
+  expect(diagnostics.all.map((found) => [found.code, lineOf(found.span!), found.hint])).toEqual([
+    [code, 1, expect.stringContaining(hint)],
+  ]);
+});
