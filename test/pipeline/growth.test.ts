@@ -72,5 +72,12 @@ test.each([
 });
 
 test("the hash behind cookies, labels and group ids keeps its values, since switches store them", () => {
-  expect(["", "network", "steer web from alice -> home", "é"].map(hashText)).toMatchInlineSnapshot();
+  expect(["", "network", "steer web from alice -> home", "é"].map(hashText)).toMatchInlineSnapshot(`
+    [
+      5431937784568,
+      92619938563293,
+      237115806419849,
+      143048471672703,
+    ]
+  `);
 });

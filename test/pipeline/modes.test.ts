@@ -43,7 +43,7 @@ test.each([
     (bridge) =>
       ovs.ofctl(
         ["add-flows", bridge, "-"],
-        `table=${table},metadata=0,reg0=0,reg3=0,reg13=0,actions=NORMAL\n${entrance && `table=0,actions=${entrance}`}`,
+        `table=${table},metadata=0,reg0=0,reg3=0,reg13=0,actions=NORMAL\n${entrance && `table=0,priority=1,actions=${entrance}`}`,
       ),
   );
   expect((await connect("ap1:901", request())).at).toBe("ap2:20");

@@ -50,7 +50,7 @@ test.each([
   ],
   [
     "too-many-flows",
-    `user wide { ip ${many(20, (index) => `10.7.0.${index}`)}; at ap1:100..65000 }\nsteer web from wide -> near`,
+    `steer wide from roamer -> near\nuser roamer { ip 10.7.0.1; at ap1:100..4000 }\ntraffic wide { tcp ${many(300, (index) => `${1000 + 2 * index}`)} }\n${many(300, (index) => `traffic t${index} { tcp ${1000 + 2 * index} }\nsteer t${index} -> far`).replaceAll(", ", "\n")}`,
     "confine users",
   ],
 ])("%s: %#", (code, text, hint) => {
