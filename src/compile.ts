@@ -4,6 +4,7 @@ import type { Diagnostics } from "./diagnostics/diagnostic.js";
 import type { Files } from "./formats/files.js";
 import { loadPolicy } from "./model/load.js";
 import { buildProgram } from "./pipeline/build.js";
+import { solvePlacements } from "./placement/solve.js";
 
 export interface CompileOptions {
   /** Fail unless `POLICY.lock` pins every placement. */
@@ -19,9 +20,7 @@ export function compilePolicy(
 ): Compilation | undefined {
   const policy = diagnostics.catching(() => loadPolicy(path, files, diagnostics));
   if (!policy || diagnostics.failed) return undefined;
-  const solutions = [] as const;
-  for (const { span } of policy.placements)
-    diagnostics.report("internal-error", span, `placements are not solved yet${options.locked ? " or locked" : ""}`);
+  const solutions = diagnostics.catching(() => solvePlacements(policy, files, diagnostics, options));
   const contents = diagnostics.catching(() => planContents(policy, files, diagnostics));
   if (!solutions || !contents || diagnostics.failed) return undefined;
   const program = diagnostics.catching(() => buildProgram(policy, solutions, contents, diagnostics));
