@@ -1,5 +1,5 @@
 // The placement stage: a policy in, each placement's chosen caches out.
-import { Refusal, type Diagnostics } from "../diagnostics/diagnostic.js";
+import type { Diagnostics } from "../diagnostics/diagnostic.js";
 import type { Files } from "../formats/files.js";
 import type { Policy } from "../model/policy.js";
 import { keyOf, lockPath, readLock, type Lock, type Pin } from "./lock-file.js";
@@ -34,17 +34,8 @@ export function placePolicy(
   diagnostics: Diagnostics,
   options: PlaceOptions,
 ): { placed: Placed[]; pins?: ReadonlyMap<string, Pin> } {
-  function attempt<T>(work: () => T): T | undefined {
-    try {
-      return work();
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      diagnostics.all.push(error.diagnostic);
-    }
-  }
-
   const hint = renewalHint(policy.sources[0].path);
-  const lock = attempt((): Lock | "absent" => readLock(policy, files) ?? "absent");
+  const lock = diagnostics.catching((): Lock | "absent" => readLock(policy, files) ?? "absent");
   if (lock === undefined) return { placed: [] };
   if (lock === "absent" && policy.placements.length === 0) return { placed: [] };
   if (lock === "absent" && options.locked) {
@@ -71,7 +62,7 @@ export function placePolicy(
       obeyed
         ? obey(obeyed, pinOf(task)!, question, placer, hint)
         : unlessPinTies(reply(question, diagnostics), pinOf(task), question, placer);
-    return attempt(() => placer.placeAll(answer, pinOf)) ?? [];
+    return diagnostics.catching(() => placer.placeAll(answer, pinOf)) ?? [];
   });
   return { placed, pins };
 }
