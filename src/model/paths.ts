@@ -1,6 +1,6 @@
 // The files that a policy names. Each path is relative to the file that names it.
 import { posix } from "node:path";
-import { Refusal, type Diagnostics } from "../diagnostics/diagnostic.js";
+import type { Diagnostics } from "../diagnostics/diagnostic.js";
 import type { SourceFile, Span } from "../diagnostics/source.js";
 import { FileError, type Files } from "../formats/files.js";
 import { expandPattern, isPattern } from "../formats/glob.js";
@@ -40,25 +40,17 @@ export class PolicyFiles {
 
   /** Hands a file to `use`. A refusal of either is reported, and gives false. */
   open(path: string, blame: Span | undefined, use: (file: SourceFile) => void): boolean {
-    return this.attempt(() => use(readText(this.files, path, this.nameOf(path), blame)));
+    const opened = this.diagnostics.catching(() => {
+      use(readText(this.files, path, this.nameOf(path), blame));
+      return true;
+    });
+    return opened ?? false;
   }
 
   /** As `open`, for each file that a path or a pattern names. */
   openAll(named: Located<string>, use: (file: SourceFile) => void): boolean {
     const opened = this.expand(named).map((path) => this.open(path, named.span, use));
     return opened.length > 0 && !opened.includes(false);
-  }
-
-  attempt(work: () => void): boolean {
-    try {
-      work();
-      return true;
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      const { code, span, message, hint } = error.diagnostic;
-      this.diagnostics.report(code, span, message, { hint });
-      return false;
-    }
   }
 
   /** One value on each line, with blank lines and `#` comments. Undefined if anything in it was an error. */

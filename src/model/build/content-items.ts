@@ -1,3 +1,4 @@
+import type { Refusal } from "../../diagnostics/diagnostic.js";
 import { readTable, type Row } from "../../formats/table.js";
 import type { Located } from "../forms/form.js";
 import type { Cache, Content, ContentItem } from "../policy.js";
@@ -48,6 +49,10 @@ export function readItems(paths: readonly Located<string>[], content: Catalogue,
       pinned && !row.text("cache")
         ? pinned
         : cell(row, "cache", (text) => readCache(text, caches, content, type === undefined, pinned));
+    // So that an editor renames the cache here too.
+    if (cache && row.text("cache")) {
+      scope.reading.references.push({ name: cache.name, span: row.span("cache"), kinds: ["cache"], target: undefined });
+    }
     const item = cell(row, "item", (text) => readNumber(String(row.number("item") ?? text)));
     const bytes = row.text("size") ? cell(row, "size", () => readBytes(row)) : undefined;
     if (item === undefined || !checkFits("item", { value: item, span: row.span("item") }, content.bits, scope)) return;
@@ -60,11 +65,8 @@ export function readItems(paths: readonly Located<string>[], content: Catalogue,
 
   for (const path of paths) {
     scope.paths.openAll(path, (file) => {
-      const onRagged = (refusal: Error): void =>
-        void scope.paths.attempt(() => {
-          throw refusal;
-        });
-      for (const row of readTable(file, COLUMNS, { onRagged })) scope.paths.attempt(() => readRow(row));
+      const onRagged = ({ diagnostic }: Refusal): void => void diagnostics.all.push(diagnostic);
+      for (const row of readTable(file, COLUMNS, { onRagged })) diagnostics.catching(() => readRow(row));
     });
   }
   return items;

@@ -1,0 +1,15 @@
+import { format } from "prettier/standalone";
+import type { Diagnostic, Diagnostics } from "../diagnostics/diagnostic.js";
+import type { SourceFile } from "../diagnostics/source.js";
+import plugin from "./prettier.js";
+
+/** The text in the standard style, or undefined where it has syntax errors, which are then reported. */
+export async function formatPolicy(file: SourceFile, diagnostics: Diagnostics): Promise<string | undefined> {
+  try {
+    return await format(file.text, { parser: "ofc", plugins: [plugin], filepath: file.path });
+  } catch (error) {
+    if (!(error instanceof SyntaxError && Array.isArray(error.cause))) throw error;
+    for (const found of error.cause as Diagnostic[]) diagnostics.all.push(found);
+    return undefined;
+  }
+}

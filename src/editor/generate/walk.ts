@@ -1,0 +1,26 @@
+import type { Properties, Property, Shape } from "../../model/forms/form.js";
+import { shapeOf } from "../../model/forms/usage.js";
+import { declarations } from "../../model/language/declarations.js";
+
+/** A shape and all its parts, without going into blocks. */
+export function partsOf(shape: Shape): Shape[] {
+  const inner = "parts" in shape ? shape.parts : "part" in shape ? [shape.part] : [];
+  return [shape, ...inner.flatMap(partsOf)];
+}
+
+export function blocksOf(property: Property): Properties[] {
+  return partsOf(shapeOf(property)).flatMap((shape) => (shape.type === "block" ? [shape.properties] : []));
+}
+
+/** Every block of the language, under the keywords that first lead to it. The file itself has none. */
+export function allBlocks(): Map<Properties, readonly string[]> {
+  const found = new Map<Properties, readonly string[]>();
+  (function visit(properties: Properties, path: readonly string[]): void {
+    if (found.has(properties)) return;
+    found.set(properties, path);
+    for (const [keyword, property] of Object.entries(properties)) {
+      blocksOf(property).forEach((inner, index) => visit(inner, [...path, index > 0 ? `${keyword}${index + 1}` : keyword]));
+    }
+  })(declarations, []);
+  return found;
+}

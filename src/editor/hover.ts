@@ -1,0 +1,21 @@
+import { placeOf, type SourceFile } from "../diagnostics/source.js";
+import type { Naming } from "../model/forms/form.js";
+import { probeAt, referenceText, wordAround } from "./probe.js";
+
+const MOST_CHARACTERS = 200;
+
+/** The reference text of the keyword at an offset. */
+export function keywordHover(file: SourceFile, offset: number): string | undefined {
+  const { start, end } = wordAround(file, offset);
+  const keyword = file.text.slice(start, end);
+  const { properties } = probeAt(file, start);
+  return properties && Object.hasOwn(properties, keyword) ? referenceText(keyword, properties[keyword]) : undefined;
+}
+
+/** The line that declares a name. It is indented and not fenced, since a fence could be closed from inside. */
+export function declarationHover({ kind, span }: Naming): string {
+  const { text } = span.file;
+  const start = text.lastIndexOf("\n", span.start) + 1;
+  const [line] = text.slice(start, start + MOST_CHARACTERS).split("\n");
+  return `    ${line.trim()}\n\n${kind}, declared at ${placeOf(span).replace(/[^\w :/.-]/g, "\\$&")}`;
+}

@@ -1,0 +1,34 @@
+import { SymbolKind, type DocumentSymbol } from "vscode-languageserver";
+import type { SourceFile } from "../diagnostics/source.js";
+import { spanOf, textOf } from "../syntax/tree.js";
+import { rangeOf } from "./positions.js";
+import { treeOf } from "./probe.js";
+
+const KINDS = new Map<string, SymbolKind>([
+  ["network", SymbolKind.Namespace],
+  ["include", SymbolKind.File],
+  ["users", SymbolKind.File],
+  ["link", SymbolKind.Operator],
+  ["steer", SymbolKind.Function],
+  ["test", SymbolKind.Method],
+  ["traffic", SymbolKind.Class],
+  ["group", SymbolKind.Array],
+  ["pool", SymbolKind.Array],
+]);
+
+/** One entry for each statement, named by its header. */
+export function outlineOf(file: SourceFile): DocumentSymbol[] {
+  return treeOf(file)
+    .statements.filter(({ items }) => items[0].kind === "word")
+    .map((statement) => {
+      const [keyword, ...rest] = statement.items;
+      const header = rest.length > 0 ? rest : [keyword];
+      return {
+        name: header.map(textOf).join(" ").replaceAll(" ,", ","),
+        detail: keyword.text,
+        kind: KINDS.get(keyword.text) ?? SymbolKind.Object,
+        range: rangeOf(statement),
+        selectionRange: rangeOf(spanOf(header[0], header.at(-1))),
+      };
+    });
+}

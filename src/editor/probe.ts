@@ -1,0 +1,37 @@
+import { Diagnostics } from "../diagnostics/diagnostic.js";
+import type { SourceFile } from "../diagnostics/source.js";
+import { newReading, type Probe, type Property } from "../model/forms/form.js";
+import { readStatement } from "../model/forms/statement.js";
+import { usageOf } from "../model/forms/usage.js";
+import { declarations } from "../model/language/declarations.js";
+import { parse } from "../syntax/parser.js";
+import type { Tree } from "../syntax/tree.js";
+
+/** A tree for text in any state. Past a limit it is empty. */
+export function treeOf(file: SourceFile): Tree {
+  const ignored = new Diagnostics();
+  return ignored.catching(() => parse(file, ignored)) ?? { file, statements: [], comments: [] };
+}
+
+/** Reads the statement at an offset as the compiler does, and notes what its forms would take there. */
+export function probeAt(file: SourceFile, offset: number): Probe {
+  const probe: Probe = { offset, words: new Set(), kinds: new Set() };
+  const statement = treeOf(file).statements.find(({ start, end }) => start <= offset && offset <= end);
+  if (statement) readStatement(statement, declarations, newReading(new Diagnostics(), probe), () => {});
+  return probe;
+}
+
+/** Markdown. */
+export function referenceText(keyword: string, property: Property): string {
+  const notes = [property.required ? " Required." : "", property.default ? ` Default: \`${property.default}\`.` : ""];
+  return `\`\`\`ofc\n${usageOf(keyword, property)}\n\`\`\`\n\n${property.doc}${notes.join("")}`;
+}
+
+/** The letters of a name or a keyword on both sides of an offset. */
+export function wordAround({ text }: SourceFile, offset: number): { start: number; end: number } {
+  const belongs = (at: number): boolean => /\w/.test(text[at] ?? "") || (text[at] === "-" && /^\w-(?![->])/.test(text.slice(at - 1, at + 2)));
+  let [start, end] = [offset, offset];
+  while (belongs(start - 1)) start--;
+  while (belongs(end)) end++;
+  return { start, end };
+}

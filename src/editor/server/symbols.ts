@@ -1,0 +1,47 @@
+// Go to definition, references and rename, over every file of every policy that the name belongs to.
+import { LSPErrorCodes, ResponseError, type Location, type TextDocumentPositionParams, type WorkspaceEdit } from "vscode-languageserver/node";
+import { Problem } from "../../model/values/problem.js";
+import { readNewName } from "../../model/values/words.js";
+import { isSyntaxError } from "../check-syntax.js";
+import { mentionAt, mentionsOf, type Mention } from "../navigation.js";
+import { offsetAt, rangeOf } from "../positions.js";
+import type { Project, Workspace } from "./workspace.js";
+
+export function mentionUnder(workspace: Workspace, { textDocument, position }: TextDocumentPositionParams): (Mention & { projects: Project[] }) | undefined {
+  const { documents } = workspace;
+  const source = documents.source(textDocument.uri);
+  if (!source) return undefined;
+  const here = documents.identity(source.path);
+  const projects = workspace.projectsOf(source.path);
+  for (const { analysis } of projects) {
+    const mention = mentionAt(analysis, ({ path }) => documents.identity(path) === here, offsetAt(source, position));
+    if (!mention) continue;
+    // The declaration may lie in a file that still other policies include.
+    const declaring = mentionsOf(analysis, mention.name).find(({ declares }) => declares)?.span.file.path;
+    return { ...mention, projects: [...new Set([...projects, ...(declaring ? workspace.projectsOf(declaring) : [])])] };
+  }
+  return undefined;
+}
+
+export function locationsAt(workspace: Workspace, at: TextDocumentPositionParams, wanted: (mention: Mention) => boolean): Location[] {
+  const found = mentionUnder(workspace, at);
+  const mentions = found?.projects.flatMap(({ analysis }) => mentionsOf(analysis, found.name)).filter(wanted) ?? [];
+  const locations = mentions.map(({ span }) => ({ uri: workspace.documents.uriOf(span.file.path), range: rangeOf(span) }));
+  return [...new Map(locations.map((location) => [JSON.stringify(location), location])).values()];
+}
+
+export function rename(workspace: Workspace, at: TextDocumentPositionParams, newText: string): WorkspaceEdit | ResponseError {
+  const refuse = (message: string): ResponseError => new ResponseError(LSPErrorCodes.RequestFailed, message);
+  const found = mentionUnder(workspace, at);
+  if (!found) return refuse("There is no name here.");
+  const name = readNewName(newText);
+  if (name instanceof Problem) return refuse(`${name.message}. ${name.hint}`);
+  for (const { analysis, findings } of found.projects) {
+    if (findings.some(isSyntaxError)) return refuse("Mend the syntax errors first: they may hide uses of the name.");
+    const taken = name !== found.name && analysis.namings.find(({ value }) => value === name);
+    if (taken) return refuse(`There is already a ${taken.kind} named ${name}.`);
+  }
+  const changes: NonNullable<WorkspaceEdit["changes"]> = {};
+  for (const { uri, range } of locationsAt(workspace, at, () => true)) (changes[uri] ??= []).push({ range, newText });
+  return { changes };
+}
