@@ -1,5 +1,6 @@
 // Bundles the command, the library and the workers into dist/. Unbundled, start-up takes three times as long.
 import { build } from "esbuild";
+import { spawnSync } from "node:child_process";
 import { chmodSync, existsSync, readdirSync, rmSync } from "node:fs";
 import { basename } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -13,22 +14,32 @@ for (const file of readdirSync("src", { recursive: true })) {
 }
 
 for (const file of existsSync("dist") ? readdirSync("dist") : []) {
-  if (file.endsWith(".js")) rmSync(`dist/${file}`);
+  if (/\.(c?js|cache)$/.test(file)) rmSync(`dist/${file}`);
 }
-await build({
-  entryPoints: Object.fromEntries(Object.entries(entries).filter(([, file]) => existsSync(file))),
-  outdir: "dist",
-  bundle: true,
-  splitting: true,
-  format: "esm",
-  platform: "node",
-  target: "node20",
-  external: ["prettier", "@hpcc-js/wasm-graphviz", "@observablehq/plot", "linkedom", "tinypool"],
-  // Bundled CommonJS dependencies call require() for Node's own modules.
-  banner: {
-    js: 'import { createRequire as __createRequire } from "node:module"; const require = __createRequire(import.meta.url);',
-  },
-  plugins: [esbuildValidators],
-  logLevel: "warning",
-});
+
+const common = { bundle: true, platform: "node", target: "node20", plugins: [esbuildValidators], logLevel: "warning" };
+await Promise.all([
+  build({
+    ...common,
+    entryPoints: Object.fromEntries(Object.entries(entries).filter(([, file]) => existsSync(file))),
+    outdir: "dist",
+    splitting: true,
+    format: "esm",
+    external: ["prettier", "@hpcc-js/wasm-graphviz", "@observablehq/plot", "linkedom", "tinypool"],
+    // Bundled CommonJS dependencies call require() for Node's own modules.
+    banner: { js: 'const require = process.getBuiltinModule("node:module").createRequire(import.meta.url);' },
+  }),
+  // One function that takes `require`, for src/cli/main.ts to run.
+  build({
+    ...common,
+    entryPoints: ["src/cli/compile-only.ts"],
+    outfile: "dist/compile-only.cjs",
+    format: "cjs",
+    supported: { "dynamic-import": false },
+    minifyWhitespace: true,
+    banner: { js: "(function (require) {" },
+    footer: { js: "})" },
+  }),
+]);
 chmodSync("dist/ofcc.js", 0o755);
+spawnSync(process.execPath, ["scripts/save-bytecode.js"], { stdio: ["ignore", "ignore", "inherit"] });

@@ -9,6 +9,8 @@ import { solvePlacements } from "./placement/solve.js";
 export interface CompileOptions {
   /** Fail unless `POLICY.lock` pins every placement. */
   readonly locked?: boolean;
+  /** Told how far a placement has been solved, from 0 to 1. */
+  readonly onProgress?: (share: number) => void;
 }
 
 /** From text to flows. Undefined after any error; nothing is thrown for bad input. */

@@ -4,6 +4,7 @@ import { Diagnostics, Refusal } from "../diagnostics/diagnostic.js";
 import type { Files } from "../formats/files.js";
 import { diskFiles } from "../host/disk-files.js";
 import type { Policy } from "../model/policy.js";
+import { startProgress } from "./progress.js";
 import { AlreadyReported, fails, printDiagnostics } from "./report.js";
 
 /** Runs work on the real disk and prints what it reports. After an error the command ends there, with status 1. */
@@ -31,6 +32,23 @@ export async function loadPolicyFile(path: string): Promise<Policy> {
 }
 
 export async function loadCompilation(path: string, options?: CompileOptions): Promise<Compilation> {
+  return reporting((files, diagnostics) => compileWithProgress(path, files, diagnostics, options));
+}
+
+export async function compileWithProgress(
+  path: string,
+  files: Files,
+  diagnostics: Diagnostics,
+  options?: CompileOptions,
+): Promise<Compilation | undefined> {
   const { compilePolicy } = await import("../compile.js");
-  return reporting((files, diagnostics) => compilePolicy(path, files, diagnostics, options));
+  const progress = await startProgress("placing caches", 1);
+  try {
+    return compilePolicy(path, files, diagnostics, {
+      locked: options?.locked,
+      onProgress: (share) => progress.update(share),
+    });
+  } finally {
+    progress.stop();
+  }
 }

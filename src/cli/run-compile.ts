@@ -2,7 +2,6 @@
 import { closest } from "fastest-levenshtein";
 import { isAbsolute } from "node:path";
 import type { Compilation } from "../compilation.js";
-import { compilePolicy } from "../compile.js";
 import { Refusal, type Diagnostics } from "../diagnostics/diagnostic.js";
 import { harmless } from "../diagnostics/render/harmless.js";
 import type { Files } from "../formats/files.js";
@@ -12,7 +11,7 @@ import { formatManifest } from "../output/manifest.js";
 import { TARGETS, type Target } from "../output/output-file.js";
 import { SwitchFiles } from "../output/switch-files.js";
 import { outputFiles } from "../output/tree.js";
-import { reporting } from "./load.js";
+import { compileWithProgress, reporting } from "./load.js";
 import { printJson } from "./report.js";
 
 export interface CompileFlags {
@@ -31,8 +30,8 @@ export async function runCompile(path: string, flags: CompileFlags): Promise<voi
 }
 
 async function writeFolder(path: string, out: string, flags: CompileFlags): Promise<void> {
-  const { compilation, outputs } = await reporting((files, diagnostics) => {
-    const compilation = compileChosen(path, flags, files, diagnostics);
+  const { compilation, outputs } = await reporting(async (files, diagnostics) => {
+    const compilation = await compileChosen(path, flags, files, diagnostics);
     return (
       compilation && { compilation, outputs: outputFiles(compilation, flags.target ?? TARGETS, files, diagnostics) }
     );
@@ -71,13 +70,13 @@ async function printSwitch(path: string, flags: CompileFlags): Promise<void> {
   if (at.groups.length > 0) process.stdout.write(`\n${spelling.groups(at).replace(/^(?=group_id)/gm, "# ")}`);
 }
 
-function compileChosen(
+async function compileChosen(
   path: string,
   flags: CompileFlags,
   files: Files,
   diagnostics: Diagnostics,
-): Compilation | undefined {
-  const compilation = compilePolicy(path, files, diagnostics, { locked: flags.locked });
+): Promise<Compilation | undefined> {
+  const compilation = await compileWithProgress(path, files, diagnostics, flags);
   if (!compilation || flags.switch === undefined) return compilation;
   const switches = compilation.program.switches.filter((at) => at.switch.name === flags.switch);
   if (switches.length > 0) return { ...compilation, program: { ...compilation.program, switches } };

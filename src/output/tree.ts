@@ -1,4 +1,5 @@
 // Everything that `compile` writes, except the manifest.
+import { checkEngines } from "../caches/engines/check.js";
 import { cacheFiles } from "../caches/engines/files.js";
 import type { Compilation } from "../compilation.js";
 import type { Diagnostics } from "../diagnostics/diagnostic.js";
@@ -27,6 +28,7 @@ export function outputFiles(
     : [];
   if (targets.some((target) => target !== "caches")) checkNames(switches, diagnostics);
   checkNames(caches, diagnostics);
+  if (caches.length > 0) checkEngines(compilation, diagnostics);
   const forCaches = caches.flatMap((cache) =>
     cacheFiles(compilation, cache, files, diagnostics).map(({ name, text, executable }) => ({
       path: `caches/${cache.name}/${name}`,
