@@ -1,3 +1,26 @@
 import type { CatalogueSection } from "../entry.js";
 
-export const simulateCodes = {} as const satisfies CatalogueSection;
+export const simulateCodes = {
+  "bad-scenario": {
+    severity: "error",
+    summary: "A scenario's properties do not fit each other, or the policy.",
+    explanation:
+      "A property that would have no effect is refused, since the results would seem to show that it does not " +
+      "matter. The message names what is missing or what conflicts.",
+  },
+  "empty-workload": {
+    severity: "error",
+    summary: "A simulation has no requests to count.",
+    explanation:
+      "`ofcc simulate` needs a `scenario` with `objects`, or logs: from `--requests`, from the scenario's " +
+      "`requests` or from the policy's. At least one request must be left after the warm-up.",
+  },
+  "not-simulated": {
+    severity: "warning",
+    summary: "The simulation leaves something out, so its figures may mislead.",
+    explanation:
+      "What another operator's cache holds is unknown, so it serves nothing. A log with no sizes gives no object " +
+      "to store. Where no request reaches a cache, the rules do not match the simulated users or traffic: name " +
+      "them with the scenario's `users`, `hosts` and `traffic`.",
+  },
+} as const satisfies CatalogueSection;

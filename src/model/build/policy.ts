@@ -1,7 +1,7 @@
 import type { SourceFile } from "../../diagnostics/source.js";
 import type { Drafts } from "../language/declarations.js";
 import type { Policy } from "../policy.js";
-import { buildScenario } from "../scenario-block.js";
+import { buildScenario } from "../scenario-build.js";
 import { buildContent, checkPrefixes } from "./content.js";
 import { buildExchange, buildTunnels } from "./cooperation.js";
 import { buildCache, buildGateway, buildLink, buildUplink } from "./devices.js";
@@ -46,7 +46,7 @@ export function buildPolicy(sources: readonly SourceFile[], drafts: Drafts, scop
       },
     );
   }
-  return {
+  const policy = {
     ...{
       sources,
       network,
@@ -68,8 +68,8 @@ export function buildPolicy(sources: readonly SourceFile[], drafts: Drafts, scop
     tunnels: buildTunnels(drafts.tunnel, scope),
     exchanges: each(drafts.exchange, (draft) => buildExchange(draft, scope)),
     tests: each(drafts.test, (draft) => buildTest(draft, scope, wiring)),
-    scenarios: each(drafts.scenario, (draft) => buildScenario(draft, scope)),
   };
+  return { ...policy, scenarios: each(drafts.scenario, (draft) => buildScenario(draft, scope, policy)) };
 }
 
 function each<Draft, Built>(drafts: readonly Draft[], build: (draft: Draft) => Built | undefined): Built[] {

@@ -2,7 +2,7 @@
 import type { Files } from "../../formats/files.js";
 import { streamAssociations } from "../../formats/movement/stream.js";
 import type { SkippedLines } from "../../formats/skipped.js";
-import type { Movement, Policy, Switch, User } from "../../model/policy.js";
+import type { DemandSource, Movement, Policy, Switch, User } from "../../model/policy.js";
 import { remember } from "../../support/maps.js";
 import { userFinder } from "./clients.js";
 import { MarkovChain, trainingLength } from "./markov.js";
@@ -66,7 +66,12 @@ export function accessPoints(policy: Policy, paths: Iterable<readonly Switch[]>)
   return policy.switches.filter((at) => found.has(at));
 }
 
-function* streamVisits(policy: Policy, source: Movement, files: Files, skipped: SkippedLines): Generator<Visit> {
+export function* streamVisits(
+  policy: Policy,
+  source: DemandSource,
+  files: Files,
+  skipped: SkippedLines,
+): Generator<Visit> {
   const findUser = userFinder(policy.users);
   const findSwitch = switchFinder(policy);
   for (const path of source.paths) {

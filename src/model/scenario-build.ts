@@ -1,0 +1,134 @@
+// From a `scenario` block as read to a checked `Scenario`.
+import type { Span } from "../diagnostics/source.js";
+import { unique } from "../support/maps.js";
+import type { Scope } from "./build/scope.js";
+import { defaultsOf } from "./forms/block.js";
+import type { Body } from "./forms/form.js";
+import type { Draft } from "./forms/names.js";
+import type { Policy } from "./policy.js";
+import { chainProperties, relocateProperties, repeatProperties, scenarioProperties } from "./scenario-block.js";
+import { checkScenario } from "./scenario-check.js";
+import type { Objects, Scenario, Settings, Sweep } from "./scenario.js";
+
+export type ScenarioBody = Body<typeof scenarioProperties>;
+export type Surroundings = Omit<Policy, "scenarios">;
+type Lookup = Pick<Scope, "get" | "all" | "flatten"> & { readonly paths: Pick<Scope["paths"], "expand"> };
+
+const DEFAULT_STEPS = 100_000;
+const DEFAULT_SEEDS = 5;
+const DEFAULT_ZIPF = 0.9;
+const DEFAULT_BYTES = 10_000;
+
+export function buildScenario(draft: Draft<typeof scenarioProperties>, scope: Scope, policy: Surroundings): Scenario {
+  const scenario = assemble(draft.naming.value, draft.naming.span, draft, scope, policy);
+  // After another error, what seems to be missing may only have failed to build.
+  if (!draft.damaged && scope.whole && !scope.diagnostics.all.some(isNotOurs)) {
+    checkScenario(scenario, draft, policy, scope.diagnostics);
+  }
+  return scenario;
+}
+
+function isNotOurs({ code, severity }: Scope["diagnostics"]["all"][number]): boolean {
+  return severity === "error" && code !== "bad-scenario";
+}
+
+/** What an empty block would give: a replay of the policy's own logs and traces. */
+export function replayScenario(policy: Policy): Scenario {
+  const nothing: Lookup = { get: () => undefined, all: () => [], flatten: () => [], paths: { expand: () => [] } };
+  return assemble("requests", policy.network.span, defaultsOf(scenarioProperties), nothing, policy);
+}
+
+function assemble(
+  name: string,
+  span: Span,
+  { values, spans }: ScenarioBody,
+  scope: Lookup,
+  policy: Surroundings,
+): Scenario {
+  const objects = objectsOf(values);
+  const logs = spans.requests
+    ? values.requests.flatMap((path) => scope.paths.expand(path))
+    : policy.requests.flatMap(({ paths }) => paths);
+  const traces = spans.traces
+    ? values.traces.flatMap((path) => scope.paths.expand(path))
+    : policy.movements.flatMap(({ paths }) => paths);
+  const chosen = spans.users ?? spans.hosts;
+  const unpeopled = !chosen && policy.users.length === 0;
+  const content = policy.contents.find((candidate) => candidate.name === values.relocate?.[0].name);
+  const access = values.access?.values;
+  return {
+    kind: "scenario",
+    name,
+    span,
+    objects,
+    logs: objects ? [] : unique(logs),
+    traces: unique(traces),
+    unit: values.slots === undefined ? "steps" : "slots",
+    length: values.slots ?? values.steps ?? (objects ? DEFAULT_STEPS : Infinity),
+    warmup: values.warmup,
+    tickSeconds: values.tick,
+    seed: values.seed,
+    seeds: values.seeds ?? (objects ? DEFAULT_SEEDS : 1),
+    users: chosen ? scope.flatten(values.users) : policy.users,
+    hosts: unpeopled
+      ? policy.switches.map((at) => ({ at, count: { first: 1, last: 1 } }))
+      : values.hosts.flatMap(([where, count]) => scope.flatten([where]).map((at) => ({ at, count }))),
+    traffic: scope.all(values.traffic),
+    movement: typeof values.movement === "object" ? "markov" : (values.movement ?? "replay"),
+    stay: chainOf(values).stay,
+    moves: values.move.flatMap(([who, where, after]) => {
+      const [user, to] = [scope.get(who), scope.get(where)];
+      return user && to ? [{ user, to, after }] : [];
+    }),
+    watch: scope.get(values.watch),
+    among: scope.flatten(values.among),
+    down: scope.flatten(values.down),
+    access: { delayMs: access?.delay ?? 0, bitsPerSecond: access?.bandwidth ?? Infinity, loss: access?.loss ?? 0 },
+    replies: values.replies,
+    relocation: content && { content, moveCost: relocationOf(values)["move-cost"] },
+    baselines: spans.baselines ? unique(["none", ...values.baselines]) : ["none", "gateway", "switches", "buildings"],
+    buildings: scope.flatten(values.buildings),
+    settings: settingsOf(values),
+    sweeps: values.sweep.map(({ value }): Sweep => {
+      if (value.parameter !== "site")
+        return { parameter: value.parameter, values: unique<Sweep["values"][number]>(value.values) };
+      const cache = scope.get(value.cache);
+      return { parameter: "site", values: cache ? scope.flatten(value.values).map((at) => ({ cache, at })) : [] };
+    }),
+  };
+}
+
+type Written = ScenarioBody["values"];
+
+function chainOf({ movement }: Written): Body<typeof chainProperties>["values"] {
+  return (typeof movement === "object" ? movement : defaultsOf(chainProperties)).values;
+}
+
+function repeatsOf({ repeats }: Written): Body<typeof repeatProperties>["values"] {
+  return (repeats?.[1] ?? defaultsOf(repeatProperties)).values;
+}
+
+function relocationOf({ relocate }: Written): Body<typeof relocateProperties>["values"] {
+  return (relocate?.[1] ?? defaultsOf(relocateProperties)).values;
+}
+
+function objectsOf(values: Written): Objects | undefined {
+  if (!values.objects) return undefined;
+  const [cacheable, block] = values.objects;
+  const written = block.values.sizes.map(({ value: [bytes, share] }) => ({ bytes, share: share ?? 1 }));
+  const sizes = written.length > 0 ? written : [{ bytes: DEFAULT_BYTES, share: 1 }];
+  return { cacheable, uncacheable: values.uncacheable, sizes, history: repeatsOf(values).history };
+}
+
+function settingsOf(values: Written): Settings {
+  const { storage, replace, k, repeats, assume } = values;
+  const { mobility, randomness } = chainOf(values);
+  const { mode, every } = relocationOf(values);
+  return {
+    zipf: values.objects?.[1].values.zipf ?? (repeats ? undefined : DEFAULT_ZIPF),
+    repeats: repeats?.[0] ?? 0,
+    own: repeatsOf(values).own,
+    ...{ mobility, randomness, storage, replace, k, mode, every },
+    ...assume?.values,
+  };
+}
