@@ -1,7 +1,7 @@
 // A colour for each cache. With more caches than colours, those that serve neighbouring switches still differ.
 import type { Cache, Pool } from "../model/policy.js";
 import { remember } from "../support/maps.js";
-import { cachesOf, type Destination, type View } from "./view.js";
+import { cachesOf, switchCounts, type Destination, type View } from "./view.js";
 
 export interface Colour {
   /** Dark enough to carry white text. */
@@ -19,8 +19,8 @@ const HUES = [
   "#d35400",
   "#1b873f",
   "#9c27b0",
-  "#c2183c",
   "#00838f",
+  "#c2183c",
   "#9a7400",
   "#6d4c41",
   "#d0459a",
@@ -38,8 +38,7 @@ export function colourer({ policy, destinations, chosen }: View): (destination: 
     remember(neighbours, a, () => new Set()).add(b);
     remember(neighbours, b, () => new Set()).add(a);
   }
-  const served = new Set(destinations);
-  const pools = [...served].filter((each): each is Pool => typeof each === "object" && each.kind === "pool");
+  const served = switchCounts(destinations);
   const hues = new Map<Destination, string>();
   const queue = [...HUES];
   function assign(server: Cache | Pool): void {
@@ -54,9 +53,11 @@ export function colourer({ policy, destinations, chosen }: View): (destination: 
     queue.push(hue);
     hues.set(server, hue);
   }
-  for (const pool of pools) {
-    assign(pool);
-    for (const member of cachesOf(pool)) if (!served.has(member)) hues.set(member, hues.get(pool)!);
+  // The busiest come first, so that those in the legend differ.
+  for (const server of served.keys()) {
+    if (typeof server === "string") continue;
+    assign(server);
+    for (const member of cachesOf(server)) if (!served.has(member)) hues.set(member, hues.get(server)!);
   }
   for (const cache of policy.caches) if (chosen.has(cache) && !hues.has(cache)) assign(cache);
   return (destination) => {

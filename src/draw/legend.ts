@@ -4,7 +4,7 @@ import { INK, MUTED } from "./colours.js";
 import { cacheIcon, gatewayIcon } from "./icons.js";
 import { nameOf, type Scene } from "./scene.js";
 import { element, text, textWidth, type Figure, type Markup } from "./svg.js";
-import type { Destination, View } from "./view.js";
+import { switchCounts, type View } from "./view.js";
 
 const SIZE = 12;
 const ROW = 22;
@@ -40,9 +40,7 @@ export function legendFigure(view: View, scene: Scene): Figure {
 }
 
 function destinationEntries({ destinations }: View, { colourOf }: Scene): Entry[] {
-  const counts = new Map<Destination, number>();
-  for (const destination of destinations) counts.set(destination, (counts.get(destination) ?? 0) + 1);
-  const busiest = [...counts].sort((a, b) => b[1] - a[1]);
+  const busiest = [...switchCounts(destinations)];
   const entries = busiest.slice(0, MOST_LISTED).map(([destination, count]): Entry => {
     const { strong, tint } = colourOf(destination);
     return {

@@ -2,6 +2,7 @@
 import type { Cache, Gateway, Link, Switch } from "../model/policy.js";
 import { spanningForest, type Forest } from "../placement/forest.js";
 import { Graph } from "../placement/graph.js";
+import { remember } from "../support/maps.js";
 import { colourer, LINE, type Colour } from "./colours.js";
 import type { Destination, View } from "./view.js";
 
@@ -22,7 +23,7 @@ export interface Wire {
   readonly from: number;
   readonly to: number;
   readonly links: Link[];
-  /** That of both ends, if they go to one cache. */
+  /** That of the cache which serves both ends, or which stands at one and serves the other. */
   readonly colour: string;
 }
 
@@ -56,18 +57,16 @@ export function sceneOf(view: View): Scene {
     if (chosen.has(cache)) site.chosen.push({ cache, colour: colourOf(cache) });
     else site.idle.push(cache);
   }
+  const leadsTo = (from: number, to: number): boolean =>
+    sites[to].chosen.some(({ cache }) => cache === destinations[from]) ||
+    (destinations[from] === destinations[to] && typeof destinations[from] === "object");
+  const between = (a: number, b: number): string =>
+    leadsTo(a, b) ? sites[a].colour.strong : leadsTo(b, a) ? sites[b].colour.strong : LINE;
   const byEnds = new Map<string, Wire>();
   for (const link of policy.links) {
     const [from, to] = link.ends.map((end) => end.switch.index).sort((a, b) => a - b);
-    const shared = destinations[from] === destinations[to] && typeof destinations[from] === "object";
-    const wire = byEnds.get(`${from} ${to}`) ?? {
-      from,
-      to,
-      links: [],
-      colour: shared ? sites[from].colour.strong : LINE,
-    };
+    const wire = remember(byEnds, `${from} ${to}`, () => ({ from, to, links: [], colour: between(from, to) }));
     wire.links.push(link);
-    byEnds.set(`${from} ${to}`, wire);
   }
   const wires = [...byEnds.values()];
   const graph = new Graph(

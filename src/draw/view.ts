@@ -85,6 +85,13 @@ export function viewOf(policy: Policy, solutions: readonly Solution[], choice: C
   return { policy, caption, destinations, chosen, demand: choice.user ? demandOf(choice.user) : new Map() };
 }
 
+/** How many switches go to each destination, the busiest first. */
+export function switchCounts(destinations: readonly Destination[]): Map<Destination, number> {
+  const counts = new Map<Destination, number>();
+  for (const destination of destinations) counts.set(destination, (counts.get(destination) ?? 0) + 1);
+  return new Map([...counts].sort((a, b) => b[1] - a[1]));
+}
+
 export function cachesOf(destination: Destination): readonly Cache[] {
   if (typeof destination === "string") return [];
   return destination.kind === "pool" ? destination.caches.filter(isUp) : [destination];

@@ -4,7 +4,7 @@ import { unitOf } from "./quantities.js";
 import type { Word } from "./words.js";
 
 export function cellWord<Key extends string>(row: Row<Key>, column: Key): Word {
-  return { ...row.span(column), text: row.text(column) };
+  return { ...row.span(column), text: row.text(column).normalize() };
 }
 
 /** Respelled with a decimal point, and with its unit if it has one. Undefined where the cell says it is not known. */
