@@ -1,6 +1,6 @@
 // Flows and groups as `ovs-ofctl -O OpenFlow13 dump-flows` and `dump-groups` print them. Because the spelling is OVS's
 // own, a live switch is compared with a policy as plain text.
-import { Address6 } from "ip-address";
+import { ipAddress } from "../formats/libraries.js";
 import { formatAddress, formatMac, formatPattern } from "../support/address-text.js";
 import { MAC_BITS, ones, type Masked } from "../support/bits.js";
 import type { Field } from "./fields.js";
@@ -31,6 +31,7 @@ export function formatSelector({ priority, match }: Pick<Flow, "priority" | "mat
  */
 export function asInput(match: string): string {
   return match.replace(/(ipv6_(?:src|dst))=([\da-f:.]+)\/(\d[\da-f]*:[\da-f:]*)/g, (_, field, address, mask) => {
+    const { Address6 } = ipAddress();
     const value = new Address6(address).bigInt();
     const lowestFirst = [...new Address6(mask).bigInt().toString(2)].reverse().join("");
     const runs = [...lowestFirst.matchAll(/1+/g)].map(({ index, 0: { length } }) => {

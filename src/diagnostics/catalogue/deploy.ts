@@ -1,3 +1,110 @@
 import type { CatalogueSection } from "../entry.js";
 
-export const deployCodes = {} as const satisfies CatalogueSection;
+export const deployCodes = {
+  "switch-unreachable": {
+    severity: "error",
+    summary: "A switch could not be reached, or stopped answering.",
+    explanation:
+      "Every switch is read before the first is changed, so one that is down stops the whole run. Bring it back, or" +
+      " leave it out by naming the others with `--switch`. `--timeout` allows a slow one longer.",
+  },
+  "ryu-unreachable": {
+    severity: "error",
+    summary: "Ryu could not be reached, or what answered is not its `ofctl_rest`.",
+    explanation:
+      "Requests are retried a few times before ofcc gives up. If Ryu stopped in the middle of an apply, start it " +
+      "and apply again: what is left is worked out from the switches.",
+  },
+  "no-controller": {
+    severity: "error",
+    summary: "The Ryu driver was chosen, and a switch names no Ryu.",
+    explanation: 'Pass `--ryu URL`, or write `ryu "URL"` in the switch or in `network`.',
+  },
+  "no-ovs-tools": {
+    severity: "error",
+    summary: "`ovs-ofctl` could not be run.",
+    explanation:
+      "The `ovs` driver needs it on the `PATH`. On Debian and Ubuntu it is in the package `openvswitch-common`.",
+  },
+  "wrong-dpid": {
+    severity: "error",
+    summary: "The switch that answered has another datapath id than the policy gives.",
+    explanation:
+      "It may be a different switch, whose ports mean something else, so nothing is changed. Mend `bridge` or " +
+      "`connect`, or run the switch's `setup.sh`, which sets the id.",
+  },
+  "wrong-protocol": {
+    severity: "error",
+    summary: "A switch does not speak OpenFlow 1.3, or has agreed on another version with Ryu.",
+    explanation:
+      "Under other versions Ryu installs broader flows than it was given, or empty ones, and reports success. The " +
+      "switch's `setup.sh` sets `protocols`.",
+  },
+  "switch-setting": {
+    severity: "error",
+    summary: "A switch lacks a setting that its flows rely on.",
+    explanation:
+      "`ofcc compile` writes `ovs/SWITCH.setup.sh`, which makes every such setting and keeps the bridge's flows.",
+  },
+  "switch-port": {
+    severity: "warning",
+    summary: "A port that the policy names is absent from its switch, or is not set up for its link.",
+    explanation:
+      "A switch accepts flows for a port that it does not have, and then loses their packets. Add the port with the" +
+      " policy's number as `ofport_request`, and run the switch's `setup.sh`.",
+  },
+  "switch-refused": {
+    severity: "error",
+    summary: "A switch refused a change.",
+    explanation:
+      "The message has the OpenFlow error. Under the `ovs` driver the switch has made none of that bundle's " +
+      "changes, and switches already changed are put back.",
+  },
+  "not-installed": {
+    severity: "error",
+    summary: "A change was sent without any error, but reading back does not show it.",
+    explanation:
+      "Ryu never passes on a switch's errors, and a switch may evict flows or restart. The switch's own log has the" +
+      " reason; a full table is the usual one. Mend it and apply again.",
+  },
+  "foreign-flow": {
+    severity: "error",
+    summary: "Applying would overwrite or delete a flow of other software.",
+    explanation:
+      "A switch keeps one flow for each table, priority and match, and deletes the flows that use a deleted group. " +
+      "Remove the other flow, give ofcc `tables` of its own, or pass `--take-over`. The `priority=0 actions=NORMAL`" +
+      " flow of a new bridge counts too.",
+  },
+  "take-over": {
+    severity: "warning",
+    summary: "The plan overwrites or deletes a flow of other software.",
+    explanation: "`apply` stops at it unless given `--take-over`. `destroy` does not bring the flow back.",
+  },
+  "stray-switch": {
+    severity: "warning",
+    summary: "A switch that is not in the policy may still hold flows of ours.",
+    explanation:
+      "It goes on steering by an old policy. `--previous OLD-POLICY` or `--prune` empties it. Two policies that " +
+      "share a machine or a controller need different values of `cookie`.",
+  },
+  "connections-reset": {
+    severity: "warning",
+    summary: "The change breaks open `nat` or `learn` connections.",
+    explanation:
+      "Open connections keep their server through any change that leaves a rule with their `via`, in the same " +
+      "`tables`. To retire the last such rule gently, first narrow it so that nobody matches it, and remove it once" +
+      " the connections have ended.",
+  },
+  "stale-plan": {
+    severity: "error",
+    summary: "A switch has changed since the plan was made.",
+    explanation:
+      "The changes would no longer be the ones that were reviewed. Learned and expiring flows do not count, nor do " +
+      "other owners' flows that are not in the way. Plan again.",
+  },
+  "not-confirmed": {
+    severity: "error",
+    summary: "The changes were not confirmed, so none was made.",
+    explanation: "`apply` and `destroy` ask on a terminal. In a pipeline or a script they need `--yes`.",
+  },
+} as const satisfies CatalogueSection;

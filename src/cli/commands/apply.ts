@@ -1,0 +1,18 @@
+import type { Command } from "commander";
+import { withDeployOptions, withPolicyOptions, type DeployOptions } from "../deploy-options.js";
+
+export function register(program: Command): void {
+  const command = program
+    .command("apply")
+    .description("make the live switches match a policy or a saved plan")
+    .argument("<policy-or-plan>", "the policy's root file, or a file from `ofcc plan --out`")
+    .option("-y, --yes", "do not ask first")
+    .option("--take-over", "overwrite other owners' flows that are in the way");
+  withPolicyOptions(withDeployOptions(command))
+    .addHelpText("after", "\nExample:\n  ofcc apply policy.ofc --driver ryu --ryu http://127.0.0.1:8080 --yes")
+    .action(async (path: string, options: DeployOptions) => {
+      const { withPlan } = await import("../deploy-session.js");
+      const { carryOut } = await import("../deploy-apply.js");
+      await withPlan("apply", path, options, (session) => carryOut(session, options));
+    });
+}

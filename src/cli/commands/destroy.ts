@@ -1,0 +1,18 @@
+import type { Command } from "commander";
+import { withDeployOptions, type DeployOptions } from "../deploy-options.js";
+
+export function register(program: Command): void {
+  const command = program
+    .command("destroy")
+    .description("remove all of our flows and groups from a policy's switches, and nothing else")
+    .argument("<policy>", "the policy's root file")
+    .option("-y, --yes", "do not ask first")
+    .option("--take-over", "go on although other owners' flows use our groups, and would go with them");
+  withDeployOptions(command)
+    .addHelpText("after", "\nExample:\n  ofcc destroy policy.ofc --switch ap1")
+    .action(async (path: string, options: DeployOptions) => {
+      const { withPlan } = await import("../deploy-session.js");
+      const { carryOut } = await import("../deploy-apply.js");
+      await withPlan("destroy", path, options, (session) => carryOut(session, options));
+    });
+}

@@ -1,0 +1,72 @@
+// The second half of apply and destroy: show the plan, ask, carry it out, and say where each switch stands.
+import { createInterface } from "node:readline";
+import { sizeOf } from "../deploy/entries.js";
+import { execute, type Standing } from "../deploy/execute.js";
+import { hasChanges } from "../deploy/plan.js";
+import { fingerprintsOf, reportStaleSwitches } from "../deploy/saved-plan.js";
+import { formatPlan } from "../deploy/summary.js";
+import { Diagnostics, Refusal } from "../diagnostics/diagnostic.js";
+import { counted } from "../output/counted.js";
+import { textTable } from "../output/text-table.js";
+import type { DeployOptions } from "./deploy-options.js";
+import { readSwitches, type Session } from "./deploy-session.js";
+import { reporting } from "./load.js";
+import { startProgress } from "./progress.js";
+import { printDiagnostics, printJson } from "./report.js";
+
+export async function carryOut(session: Session, options: DeployOptions): Promise<void> {
+  const { driver, plan, summaries } = session;
+  const isJson = options.format === "json";
+  const mustAsk = hasChanges(plan) && !options.yes;
+  if (!isJson || mustAsk)
+    (isJson ? process.stderr : process.stdout).write(formatPlan(plan, summaries, !!options.verbose));
+  if (mustAsk) await confirm(session);
+
+  const diagnostics = new Diagnostics();
+  const progress = await startProgress(
+    "applying",
+    plan.switches.reduce((sum, part) => sum + sizeOf(part.changes), 0),
+  );
+  let done = 0;
+  const standings = await execute(plan, driver, diagnostics, (count) => progress.update((done += count))).finally(() =>
+    progress.stop(),
+  );
+  await printDiagnostics(diagnostics.all);
+  const switches = summaries.map((summary, index) => ({ ...summary, state: standings.get(plan.switches[index])! }));
+  if (isJson) printJson({ switches });
+  else if (diagnostics.failed) process.stdout.write(formatFailure(switches));
+  else if (hasChanges(plan)) {
+    const applied = switches.filter(({ state }) => state === "applied");
+    process.stdout.write(`Applied to ${counted(applied.length, "switch", "switches")}.\n`);
+  }
+}
+
+async function confirm({ driver, plan }: Session): Promise<void> {
+  if (!process.stdin.isTTY || !process.stderr.isTTY) {
+    const hint = "pass --yes to apply without being asked";
+    throw new Refusal("not-confirmed", undefined, "nothing was changed: there is no terminal to ask on", { hint });
+  }
+  const terminal = createInterface({ input: process.stdin, output: process.stderr });
+  const answer = await new Promise<string>((resolve) => {
+    terminal.on("close", () => resolve("")).question("Make these changes? Type yes to go on: ", resolve);
+  });
+  terminal.close();
+  if (!/^y(es)?$/i.test(answer.trim())) throw new Refusal("not-confirmed", undefined, "nothing was changed");
+  // The answer may have been a long time coming. Warnings have been shown already.
+  await reporting(async (_, diagnostics) => {
+    const found = new Diagnostics();
+    const now = await readSwitches(plan.intent, driver, found);
+    diagnostics.all.push(...found.all.filter(({ severity }) => severity === "error"));
+    if (now) reportStaleSwitches(now, fingerprintsOf(plan), diagnostics);
+  });
+}
+
+function formatFailure(switches: readonly { name: string; state: Standing }[]): string {
+  const isClean = switches.every(({ state }) => state === "unchanged" || state === "put back");
+  const table = textTable(
+    ["switch", "state"],
+    switches.map(({ name, state }) => [name, state]),
+  );
+  const advice = isClean ? "Every switch is as it was." : "Mend the fault and apply the policy again to finish.";
+  return `\n${table}\nThe apply failed. ${advice}\n`;
+}

@@ -1,0 +1,70 @@
+// The flags that plan, apply and destroy share.
+import { InvalidArgumentError, Option, type Command } from "commander";
+import { withFormats } from "./format-option.js";
+
+export interface DeployOptions {
+  readonly driver?: "ovs" | "ryu";
+  readonly ryu?: string;
+  readonly switch?: readonly string[];
+  readonly prune?: boolean;
+  readonly timeout: number;
+  readonly privateKey?: string;
+  readonly certificate?: string;
+  readonly caCert?: string;
+  readonly verbose?: boolean;
+  readonly strict?: boolean;
+  readonly format: "text" | "json";
+  // Not every command has these.
+  readonly previous?: string;
+  readonly locked?: boolean;
+  readonly out?: string;
+  readonly detailedExitcode?: boolean;
+  readonly takeOver?: boolean;
+  readonly yes?: boolean;
+}
+
+export function withDeployOptions(command: Command): Command {
+  const key = (flag: string, what: string, variable: string): Option =>
+    new Option(`${flag} <file>`, `${what}, for ssl: targets`).env(variable);
+  return withFormats(command)
+    .addOption(
+      new Option("--driver <driver>", "how to reach switches (default: ovs, or ryu with --ryu)").choices([
+        "ovs",
+        "ryu",
+      ]),
+    )
+    .option("--ryu <url>", "Ryu's ofctl_rest, in place of those in the policy", readUrl)
+    .option("--switch <name>", "only this switch; may be repeated", (name, names: string[] = []) => [
+      ...names,
+      ...name.split(","),
+    ])
+    .addOption(
+      new Option("--prune", "also empty switches that hold flows of ours but are not in the policy").conflicts(
+        "switch",
+      ),
+    )
+    .option("--timeout <seconds>", "how long to wait for each answer", readSeconds, 30)
+    .addOption(key("--private-key", "our private key", "OFCC_PRIVATE_KEY"))
+    .addOption(key("--certificate", "our certificate", "OFCC_CERTIFICATE"))
+    .addOption(key("--ca-cert", "the certificate that signed the switches'", "OFCC_CA_CERT"))
+    .option("--verbose", "list every flow and group that changes")
+    .option("--strict", "fail on warnings, before anything changes");
+}
+
+/** For the commands that compile the policy. */
+export function withPolicyOptions(command: Command): Command {
+  return command
+    .option("--previous <policy>", "the policy applied before: switches that only it has are emptied")
+    .option("--locked", "require placements to be pinned in the lock file");
+}
+
+function readUrl(text: string): string {
+  if (URL.canParse(text) && /^https?:\/\//i.test(text)) return text;
+  throw new InvalidArgumentError("Write it like http://127.0.0.1:8080.");
+}
+
+function readSeconds(text: string): number {
+  const seconds = /^\d+(\.\d+)?s?$/.test(text) ? parseFloat(text) : 0;
+  if (seconds > 0 && seconds <= 86_400) return seconds;
+  throw new InvalidArgumentError("Give a number of seconds, above 0 and at most 86400.");
+}

@@ -1,0 +1,103 @@
+// What plan, apply and destroy have in common: from the command line to a plan.
+import type { Driver } from "../deploy/driver.js";
+import { emptyIntent, intentOf, type Intent, type Route } from "../deploy/intent.js";
+import { OvsDriver } from "../deploy/ovs/driver.js";
+import { makePlan, reportConflicts, type Plan } from "../deploy/plan.js";
+import { RyuDriver } from "../deploy/ryu/driver.js";
+import { isSavedPlan, readSavedPlan, reportStaleSwitches } from "../deploy/saved-plan.js";
+import { onlySwitches, withRemovedSwitches, withStraySwitches } from "../deploy/scope.js";
+import { summarise, type SwitchSummary } from "../deploy/summary.js";
+import { Refusal, type Diagnostics } from "../diagnostics/diagnostic.js";
+import { diskFiles } from "../host/disk-files.js";
+import type { DeployOptions } from "./deploy-options.js";
+import { loadCompilation, loadPolicyFile, reporting } from "./load.js";
+import { startProgress } from "./progress.js";
+
+export interface Session {
+  readonly driver: Driver;
+  readonly plan: Plan;
+  readonly summaries: readonly SwitchSummary[];
+}
+
+interface Input {
+  readonly intent: Intent;
+  readonly earlier?: Intent;
+  /** What a saved plan saw. */
+  readonly fingerprints?: ReadonlyMap<string, string>;
+}
+
+/** Plans, then hands over to `work`. */
+export async function withPlan(
+  command: "plan" | "apply" | "destroy",
+  path: string,
+  options: DeployOptions,
+  work: (session: Session) => Promise<void>,
+): Promise<void> {
+  const input = await readInput(command, path, options);
+  const { owner, driver: driverName } = input.intent;
+  const driver =
+    driverName === "ryu"
+      ? new RyuDriver(owner, options.timeout)
+      : new OvsDriver(owner, { ...options, timeoutSeconds: options.timeout });
+  try {
+    const plan = await reporting(async (_, diagnostics) => {
+      const plan = await readSwitches(await inScope(input, driver, options, diagnostics), driver, diagnostics);
+      if (!plan) return undefined;
+      if (input.fingerprints) reportStaleSwitches(plan, input.fingerprints, diagnostics);
+      reportConflicts(plan, diagnostics, command === "plan" || options.takeOver ? "take-over" : "foreign-flow");
+      return plan;
+    }, options);
+    await work({ driver, plan, summaries: summarise(plan, input.earlier) });
+  } finally {
+    driver.close();
+  }
+}
+
+export async function readSwitches(
+  intent: Intent,
+  driver: Driver,
+  diagnostics: Diagnostics,
+): Promise<Plan | undefined> {
+  const progress = await startProgress("reading switches", intent.switches.length);
+  let done = 0;
+  return makePlan(intent, driver, diagnostics, () => progress.update(++done)).finally(() => progress.stop());
+}
+
+async function readInput(command: string, path: string, options: DeployOptions): Promise<Input> {
+  if (options.driver === "ovs" && options.ryu) throw badUsage("--ryu needs --driver ryu");
+  const route: Route = { driver: options.driver ?? (options.ryu ? "ryu" : "ovs"), ryu: options.ryu };
+  if (isSavedPlan(diskFiles, path)) {
+    if (command === "destroy") throw badUsage(`${path} is a saved plan, and destroy takes a policy`);
+    return readPlanFile(path, options);
+  }
+  if (command === "destroy") return { intent: emptyIntent(await loadPolicyFile(path), route) };
+  const intent = intentOf(await loadCompilation(path, { locked: options.locked }), route);
+  return { intent, earlier: options.previous ? intentOf(await loadCompilation(options.previous), route) : undefined };
+}
+
+function readPlanFile(path: string, options: DeployOptions): Input {
+  const { intent, fingerprints } = readSavedPlan(diskFiles, path);
+  if ((options.driver ?? (options.ryu ? "ryu" : intent.driver)) !== intent.driver) {
+    throw badUsage(`${path} was planned for --driver ${intent.driver}`);
+  }
+  const flag = (["previous", "prune", "locked"] as const).find((name) => options[name]);
+  if (flag) throw badUsage(`--${flag} cannot change a saved plan: pass it to \`ofcc plan\``);
+  const switches = intent.switches.map((at) => ({ ...at, address: options.ryu ?? at.address }));
+  return { intent: { ...intent, switches }, fingerprints };
+}
+
+async function inScope(
+  input: Input,
+  driver: Driver,
+  options: DeployOptions,
+  diagnostics: Diagnostics,
+): Promise<Intent> {
+  let { intent } = input;
+  if (input.earlier) intent = await withRemovedSwitches(intent, input.earlier, driver, diagnostics);
+  if (options.switch) return onlySwitches(intent, options.switch);
+  return input.fingerprints ? intent : withStraySwitches(intent, driver, diagnostics, options.prune === true);
+}
+
+function badUsage(message: string): Refusal {
+  return new Refusal("bad-usage", undefined, message);
+}

@@ -1,0 +1,139 @@
+// One switch: what it holds against what it should hold.
+import { createHash } from "node:crypto";
+import { holds } from "../support/bits.js";
+import { append } from "../support/maps.js";
+import type { LiveState } from "./driver.js";
+import {
+  expires,
+  flowText,
+  groupsNamedIn,
+  haveSameEffect,
+  keyOf,
+  learnedCookies,
+  type Change,
+  type Changes,
+  type FlowEntry,
+  type FlowRange,
+  type GroupEntry,
+} from "./entries.js";
+import type { SwitchIntent } from "./intent.js";
+
+export interface Conflict {
+  readonly foreign: FlowEntry;
+  /** The flow that would replace it. Without one, it names a group to be deleted, and would go with that. */
+  readonly ours?: FlowEntry;
+}
+
+export interface SwitchPlan {
+  readonly intent: SwitchIntent;
+  readonly live: LiveState;
+  readonly changes: Changes;
+  readonly conflicts: readonly Conflict[];
+  /** Its flows stand in another range of tables than the wanted ones. */
+  readonly isMoving: boolean;
+}
+
+export function compare(owner: number, intent: SwitchIntent, live: LiveState): SwitchPlan {
+  const groups = compareGroups(intent.groups, live.groups);
+  const { flows, conflicts } = compareFlows(intent, live);
+  const deletedGroups = new Set(groups.flatMap(({ before, after }) => (after ? [] : [before!.id])));
+  for (const foreign of deletedGroups.size > 0 ? live.foreign : []) {
+    if (groupsNamedIn(foreign.actions).some((id) => deletedGroups.has(id))) conflicts.push({ foreign });
+  }
+  const isMoving = haveMoved(intent.flows, [...live.flows, ...live.unreadable]);
+  const purges = [...live.unreadable, ...staleLearned(owner, intent, live, isMoving)];
+  return { intent, live, changes: { flows, groups, purges }, conflicts, isMoving };
+}
+
+/** Equal while the switch holds the same things of ours, apart from those that come and go by themselves. */
+export function fingerprint({ live, conflicts }: SwitchPlan): string {
+  const lines = [
+    ...live.flows.filter((flow) => !expires(flow)).map(flowText),
+    ...live.unreadable.map(({ table, cookies, count }) => `${table} ${cookies.value}/${cookies.mask} ${count}`),
+    ...live.groups.map(({ text }) => text),
+    ...conflicts.map(({ foreign }) => flowText(foreign)),
+  ];
+  return createHash("sha256").update(lines.sort().join("\n")).digest("hex");
+}
+
+/** The tables that these flows' `learn` actions write to. */
+export function tablesLearnedBy(flows: readonly FlowEntry[]): Set<number> {
+  const tables = new Set<number>();
+  for (const { actions } of flows) {
+    if (!actions.includes("learn(")) continue;
+    for (const [, table] of actions.matchAll(/learn\(table=(\d+)/g)) tables.add(Number(table));
+  }
+  return tables;
+}
+
+function compareFlows(intent: SwitchIntent, live: LiveState): { flows: Change<FlowEntry>[]; conflicts: Conflict[] } {
+  const unclaimed = new Map(live.flows.map((flow) => [keyOf(flow), flow]));
+  const foreignFlows = new Map(live.foreign.map((flow) => [keyOf(flow), flow]));
+  const purged = new Map<number, FlowRange[]>();
+  for (const range of live.unreadable) append(purged, range.table, range);
+  const flows: Change<FlowEntry>[] = [];
+  const conflicts: Conflict[] = [];
+
+  const want = (after: FlowEntry): void => {
+    if (unclaimed.size + foreignFlows.size === 0) return void flows.push({ after });
+    const key = keyOf(after);
+    const ours = unclaimed.get(key);
+    const foreign = foreignFlows.get(key);
+    unclaimed.delete(key);
+    if (ours && haveSameEffect(ours, after)) return;
+    if (foreign && !ours) conflicts.push({ foreign, ours: after });
+    flows.push({ before: ours ?? foreign, after });
+  };
+
+  const { receipt } = intent;
+  const heldReceipt = receipt && unclaimed.get(keyOf(receipt));
+  const wereSent = heldReceipt !== undefined && haveSameEffect(heldReceipt, receipt!);
+  const isPurged = ({ table, cookie }: FlowEntry): boolean =>
+    purged.get(table)?.some(({ cookies }) => holds(cookies, cookie)) ?? false;
+  for (const flow of intent.flows) {
+    const hasExpired = wereSent && expires(flow) && !unclaimed.has(keyOf(flow)) && !isPurged(flow);
+    if (!hasExpired) want(flow);
+  }
+  // A switch that was loaded from the compiled files has no receipt, and that alone is no difference.
+  if (receipt && (heldReceipt || flows.length > 0)) want(receipt);
+  for (const before of unclaimed.values()) flows.push({ before });
+  return { flows, conflicts };
+}
+
+function compareGroups(wanted: readonly GroupEntry[], live: readonly GroupEntry[]): Change<GroupEntry>[] {
+  const unclaimed = new Map(live.map((group) => [group.id, group]));
+  const changes: Change<GroupEntry>[] = [];
+  for (const after of wanted) {
+    const before = unclaimed.get(after.id);
+    unclaimed.delete(after.id);
+    if (before?.text !== after.text) changes.push({ before, after });
+  }
+  const namedFirst: Change<GroupEntry>[] = [];
+  const visit = (id: number): void => {
+    const before = unclaimed.get(id);
+    if (!before) return;
+    unclaimed.delete(id);
+    groupsNamedIn(before.text).forEach(visit);
+    namedFirst.push({ before });
+  };
+  [...unclaimed.keys()].forEach(visit);
+  return [...changes, ...namedFirst.reverse()];
+}
+
+/** Both ends must differ, since one flow added or removed by hand can move either. */
+function haveMoved(wanted: readonly FlowEntry[], held: readonly { table: number }[]): boolean {
+  if (wanted.length === 0 || held.length === 0) return false;
+  const tables = new Set(held.map(({ table }) => table));
+  return Math.min(...tables) !== wanted[0].table && Math.max(...tables) !== wanted.at(-1)!.table;
+}
+
+/** Learned flows stay, unless nothing will learn into their table any more, or it now has another job. */
+function staleLearned(owner: number, intent: SwitchIntent, live: LiveState, isMoving: boolean): FlowRange[] {
+  if (live.flows.length + live.learned.length === 0) return [];
+  const kept = isMoving ? new Set() : tablesLearnedBy(intent.flows);
+  // A table that is empty now may learn before the flows that teach it are gone.
+  const cookies = learnedCookies(owner);
+  const ranges = new Map([...tablesLearnedBy(live.flows)].map((table) => [table, { table, cookies, count: 0 }]));
+  for (const range of live.learned) ranges.set(range.table, range);
+  return [...ranges.values()].filter(({ table }) => !kept.has(table));
+}

@@ -1,0 +1,63 @@
+import type { Diagnostics } from "../diagnostics/diagnostic.js";
+import type { Code } from "../diagnostics/catalogue.js";
+import type { Changes, FlowEntry, FlowRange, GroupEntry } from "./entries.js";
+import type { SwitchIntent } from "./intent.js";
+
+/** What a switch holds at one moment. */
+export interface LiveState {
+  /** Ours, without the learned ones. */
+  readonly flows: readonly FlowEntry[];
+  /** Ours, but not as any wanted flow is, and beyond the driver's means to read. */
+  readonly unreadable: readonly FlowRange[];
+  /** Ours, one range per table. */
+  readonly learned: readonly FlowRange[];
+  readonly groups: readonly GroupEntry[];
+  /** Other owners' flows: at least those that share a key with a wanted flow or name a group of ours. */
+  readonly foreign: readonly FlowEntry[];
+  /** Every flow, whoever owns it. */
+  readonly total: number;
+}
+
+/** A way to reach switches. Its methods throw `SwitchError`. */
+export interface Driver {
+  /** Whether `send` makes all of its changes or none, so that they can also be taken back. */
+  readonly isAtomic: boolean;
+  /** How many switches to work on at a time. */
+  readonly width: number;
+  /** Makes sure that it is the right switch, and reports the settings that are wrong. */
+  check(at: SwitchIntent, diagnostics: Diagnostics): Promise<void>;
+  read(at: SwitchIntent): Promise<LiveState>;
+  /** Resolves once the switch is known to have made the changes. `advance` is told how many more are done. */
+  send(at: SwitchIntent, changes: Changes, advance: (count: number) => void): Promise<void>;
+  /** How many flows of ours it holds, without the learned ones. */
+  count(at: SwitchIntent): Promise<number>;
+  /** Switches beside the known ones that hold something of ours, each with the intent to empty it. */
+  findStrays(known: readonly SwitchIntent[]): Promise<SwitchIntent[]>;
+  close(): void;
+}
+
+/** The message is a sentence's end, such as "did not answer in 60 s". */
+export class SwitchError extends Error {
+  constructor(
+    readonly code: Code,
+    message: string,
+    readonly hint: string,
+  ) {
+    super(message);
+  }
+}
+
+/** Reports a `SwitchError` at its switch, and throws anything else on. */
+export function reportSwitchError(error: unknown, at: SwitchIntent, diagnostics: Diagnostics): void {
+  if (!(error instanceof SwitchError)) throw error;
+  diagnostics.report(error.code, at.span, `switch ${at.name} ${error.message}`, { hint: error.hint });
+}
+
+export function reportMissingPorts(at: SwitchIntent, ports: ReadonlySet<number>, diagnostics: Diagnostics): void {
+  for (const { port, holds } of at.needs?.ports ?? []) {
+    if (ports.has(port)) continue;
+    diagnostics.report("switch-port", at.span, `switch ${at.name} has no port ${port}, where ${holds} should be`, {
+      hint: `add the port with ofport_request=${port}; until then, packets for it are lost or fail over`,
+    });
+  }
+}

@@ -1,0 +1,160 @@
+// What the switches should hold, and how to reach them. It needs no policy to go with it, so a plan can be saved.
+import type { Compilation } from "../compilation.js";
+import { Refusal } from "../diagnostics/diagnostic.js";
+import { placeOf, type Span } from "../diagnostics/source.js";
+import type { Policy, Switch } from "../model/policy.js";
+import type { Cause, Flow } from "../openflow/flow.js";
+import { formatGroup, formatInstructions, formatMatch } from "../openflow/ovs-text.js";
+import { ryuFlow, ryuGroup } from "../openflow/ryu-json.js";
+import { switchSettings } from "../output/switch-settings.js";
+import type { SwitchProgram } from "../pipeline/program.js";
+import { HOST } from "../pipeline/state.js";
+import { ones } from "../support/bits.js";
+import { remember } from "../support/maps.js";
+import { formatOptions, type FlowEntry, type GroupEntry, type Source } from "./entries.js";
+import { receiptFor } from "./receipt.js";
+
+export type DriverName = "ovs" | "ryu";
+
+export interface PortNeed {
+  readonly port: number;
+  /** Such as "cache edge1". */
+  readonly holds: string;
+  readonly type?: string;
+  readonly mtu?: number;
+}
+
+/** The settings that the flows rely on. */
+export interface Needs {
+  readonly failSecure: boolean;
+  readonly doubleTags: boolean;
+  readonly ports: readonly PortNeed[];
+}
+
+export interface SwitchIntent {
+  readonly name: string;
+  readonly span?: Span;
+  readonly dpid: bigint;
+  /** An ovs-ofctl target, or the URL of Ryu. */
+  readonly address: string;
+  readonly capacity?: number;
+  /** Absent where the switch is only to be emptied. */
+  readonly needs?: Needs;
+  /** By table, then by falling priority. */
+  readonly flows: readonly FlowEntry[];
+  readonly groups: readonly GroupEntry[];
+  readonly receipt?: FlowEntry;
+}
+
+export interface Intent {
+  readonly driver: DriverName;
+  /** The policy's `cookie`. */
+  readonly owner: number;
+  readonly tableNames: ReadonlyMap<number, string>;
+  readonly switches: readonly SwitchIntent[];
+}
+
+export interface Route {
+  readonly driver: DriverName;
+  /** Takes the place of every `ryu` in the policy. */
+  readonly ryu?: string;
+}
+
+export function intentOf({ policy, program }: Compilation, route: Route): Intent {
+  const sources = new Map<Cause, Source>();
+  const sourceOf = (cause: Cause): Source =>
+    remember(sources, cause, () => ({ label: cause.label, place: placeOf(cause.span) }));
+  return {
+    driver: route.driver,
+    owner: policy.network.cookie,
+    tableNames: program.tableNames,
+    switches: program.switches.map((part) => switchIntent(policy, part, route, sourceOf)),
+  };
+}
+
+/** The same switches with nothing of ours on them. */
+export function emptyIntent(policy: Policy, route: Route): Intent {
+  const switches = policy.switches.map((at) => emptySwitch(at, route));
+  return { driver: route.driver, owner: policy.network.cookie, tableNames: new Map(), switches };
+}
+
+function emptySwitch(at: Switch, route: Route): SwitchIntent {
+  const address = route.driver === "ovs" ? (at.connect ?? at.bridge) : (route.ryu ?? at.ryu);
+  if (address === undefined) {
+    throw new Refusal("no-controller", at.span, `switch ${at.name} names no Ryu controller`, {
+      hint: 'pass --ryu URL, or write `ryu "http://HOST:8080"` in the switch or in `network`',
+    });
+  }
+  return { name: at.name, span: at.span, dpid: at.dpid, address, flows: [], groups: [] };
+}
+
+function switchIntent(
+  policy: Policy,
+  { switch: at, flows, groups }: SwitchProgram,
+  route: Route,
+  sourceOf: (cause: Cause) => Source,
+): SwitchIntent {
+  const neighbours = new Map<unknown, string>();
+  for (const { ends } of policy.links) {
+    ends.forEach((end, side) => end.switch === at && neighbours.set(end.port, ends[1 - side].switch.name));
+  }
+  const entry = (flow: Flow): FlowEntry => {
+    return {
+      table: flow.table,
+      priority: flow.priority,
+      match: formatMatch(flow.match),
+      cookie: flow.cause.cookie,
+      options: flow.hardSeconds ? formatOptions(0, flow.hardSeconds) : "",
+      actions: formatInstructions(flow),
+      source: sourceOf(flow.cause),
+      toward: neighbours.get(portOf(flow)),
+      // The driver insists on OpenFlow 1.3, where Ryu reads only `actions`.
+      ryu: route.driver === "ryu" ? { ...ryuFlow(at.dpid, flow), instructions: undefined } : undefined,
+    };
+  };
+  const receipt = receiptFor(policy.network.cookie, flows);
+  return {
+    ...emptySwitch(at, route),
+    capacity: at.capacity,
+    needs: needsOf(policy, at),
+    flows: flows.map(entry),
+    groups: groups.map((group) => ({
+      id: group.id,
+      text: formatGroup(group),
+      source: sourceOf(group.cause),
+      ryu: route.driver === "ryu" ? { ...ryuGroup(at.dpid, group) } : undefined,
+    })),
+    receipt: receipt && entry(receipt),
+  };
+}
+
+/** The port that a route picks, by sending to it or, where tags must be added first, by noting it for "egress". */
+function portOf({ actions, writeMetadata, match }: Flow): unknown {
+  if (!match.ethDst) return undefined;
+  const last = actions.at(-1);
+  if (last?.kind === "output") return last.port;
+  return writeMetadata && Number((writeMetadata.value >> BigInt(HOST.port.offset)) & ones(HOST.port.width));
+}
+
+function needsOf(policy: Policy, at: Switch): Needs {
+  const settings = switchSettings(policy, at);
+  const ports = new Map<number, PortNeed>();
+  for (const device of [...policy.gateways, ...policy.caches]) {
+    const { switch: owner, port } = device.at;
+    if (owner === at) ports.set(port, { port, holds: `${device.kind} ${device.name}` });
+  }
+  for (const { ends } of policy.links) {
+    ends.forEach(({ switch: owner, port }, side) => {
+      if (owner === at) ports.set(port, { port, holds: `the link to ${ends[1 - side].switch.name}` });
+    });
+  }
+  for (const setting of settings) {
+    if (setting.kind === "gre-port") ports.set(setting.port, { ...ports.get(setting.port)!, type: setting.type });
+    if (setting.kind === "port-mtu") ports.set(setting.port, { ...ports.get(setting.port)!, mtu: setting.atLeast });
+  }
+  return {
+    failSecure: settings.some(({ kind }) => kind === "fail-secure"),
+    doubleTags: settings.some(({ kind }) => kind === "vlan-limit"),
+    ports: [...ports.values()],
+  };
+}

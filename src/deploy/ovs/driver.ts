@@ -1,0 +1,151 @@
+// Reaches switches with ovs-ofctl. Each `send` is one bundle, which the switch commits whole or not at all.
+import type { Diagnostics } from "../../diagnostics/diagnostic.js";
+import { readDumpedFlow } from "../../openflow/dump.js";
+import { LEARNED_BIT, ownsCookie, ownsGroup } from "../../openflow/ownership.js";
+import type { Masked } from "../../support/bits.js";
+import { byCodePoint } from "../../support/order.js";
+import { reportMissingPorts, SwitchError, type Driver, type LiveState } from "../driver.js";
+import {
+  flowText,
+  formatOptions,
+  keyText,
+  learnedCookies,
+  sizeOf,
+  staticCookies,
+  type Changes,
+  type FlowEntry,
+  type GroupEntry,
+} from "../entries.js";
+import { inParallel } from "../in-parallel.js";
+import type { SwitchIntent } from "../intent.js";
+import { checkSettings, readDatabase, type LocalDatabase } from "./settings.js";
+import { ofctl, type ToolOptions } from "./tools.js";
+
+export class OvsDriver implements Driver {
+  readonly isAtomic = true;
+  readonly width = 8;
+  private database?: Promise<LocalDatabase | undefined>;
+
+  constructor(
+    private readonly owner: number,
+    private readonly options: ToolOptions,
+  ) {}
+
+  async check(at: SwitchIntent, diagnostics: Diagnostics): Promise<void> {
+    const { dpid, ports, fragments } = await this.show(at.address);
+    if (dpid !== at.dpid) {
+      throw new SwitchError(
+        "wrong-dpid",
+        `should have dpid 0x${at.dpid.toString(16)}, but ${at.address} has 0x${dpid.toString(16)}`,
+        "if that is the right switch, run its setup.sh; if not, mend its `bridge` or `connect`",
+      );
+    }
+    if (!at.needs) return;
+    if (fragments !== "normal") {
+      diagnostics.report("switch-setting", at.span, `switch ${at.name} handles fragments as "${fragments}"`, {
+        hint: `run \`ovs-ofctl -O OpenFlow13 set-frags ${at.address} normal\``,
+      });
+    }
+    reportMissingPorts(at, new Set(ports.keys()), diagnostics);
+    const bridge = localBridge(at.address);
+    if (bridge === undefined) return;
+    const database = await this.localDatabase();
+    if (database) checkSettings(at, bridge, ports, database, diagnostics);
+  }
+
+  async read({ address }: Pick<SwitchIntent, "address">): Promise<LiveState> {
+    const [dump, groups] = await Promise.all([ofctl(this.options, "dump-flows", address), this.readGroups(address)]);
+    const flows: FlowEntry[] = [];
+    const foreign: FlowEntry[] = [];
+    const learned = new Map<number, number>();
+    let total = 0;
+    for (const line of dump.split("\n")) {
+      const flow = readDumpedFlow(line);
+      if (!flow) continue;
+      total++;
+      const { cookie, priority, match, actions } = flow;
+      const table = Number(flow.table);
+      const isOurs = ownsCookie(this.owner, cookie);
+      const options = formatOptions(flow.idleSeconds, flow.hardSeconds, flow.flags);
+      if (isOurs && cookie & LEARNED_BIT) learned.set(table, (learned.get(table) ?? 0) + 1);
+      else (isOurs ? flows : foreign).push({ table, priority, match, cookie, options, actions });
+    }
+    const cookies = learnedCookies(this.owner);
+    const ranges = [...learned].map(([table, count]) => ({ table, cookies, count }));
+    return { flows, unreadable: [], learned: ranges, groups, foreign, total };
+  }
+
+  async send(at: SwitchIntent, changes: Changes, advance: (count: number) => void): Promise<void> {
+    if (sizeOf(changes) > 0) await ofctl(this.options, "bundle", at.address, { argument: "-", input: bundle(changes) });
+    advance(sizeOf(changes));
+  }
+
+  async count({ address }: Pick<SwitchIntent, "address">): Promise<number> {
+    const argument = cookieFilter(staticCookies(this.owner));
+    return Number(/flow_count=(\d+)/.exec(await ofctl(this.options, "dump-aggregate", address, { argument }))?.[1]);
+  }
+
+  /** Only this machine's bridges can be listed, and only a policy that uses some of them has business with the rest. */
+  async findStrays(known: readonly SwitchIntent[]): Promise<SwitchIntent[]> {
+    const used = new Set(known.flatMap(({ address }) => localBridge(address) ?? []));
+    const bridges = used.size > 0 ? [...((await this.localDatabase())?.failModes.keys() ?? [])] : [];
+    const others = bridges.filter((bridge) => !used.has(bridge)).sort(byCodePoint);
+    const found = await inParallel(others, this.width, async (address): Promise<SwitchIntent[]> => {
+      try {
+        if ((await this.count({ address })) === 0 && (await this.readGroups(address)).length === 0) return [];
+        const { dpid } = await this.show(address);
+        return known.some((at) => at.dpid === dpid) ? [] : [{ name: address, dpid, address, flows: [], groups: [] }];
+      } catch (error) {
+        // Such as other software's bridge that speaks no OpenFlow 1.3.
+        if (error instanceof SwitchError) return [];
+        throw error;
+      }
+    });
+    return found.flat();
+  }
+
+  close(): void {}
+
+  private localDatabase(): Promise<LocalDatabase | undefined> {
+    return (this.database ??= readDatabase(this.options));
+  }
+
+  private async show(address: string): Promise<{ dpid: bigint; ports: Map<number, string>; fragments: string }> {
+    const text = await ofctl(this.options, "show", address);
+    return {
+      dpid: BigInt(`0x${/dpid:([0-9a-f]+)/.exec(text)?.[1] ?? 0}`),
+      ports: new Map([...text.matchAll(/^ (\d+)\((.*)\): addr:/gm)].map(([, port, name]) => [Number(port), name])),
+      fragments: /frags=(\S+)/.exec(text)?.[1] ?? "normal",
+    };
+  }
+
+  private async readGroups(address: string): Promise<GroupEntry[]> {
+    const lines = (await ofctl(this.options, "dump-groups", address)).matchAll(/^ *(group_id=(\d+),.*)/gm);
+    return [...lines].map(([, text, id]) => ({ id: Number(id), text })).filter(({ id }) => ownsGroup(this.owner, id));
+  }
+}
+
+/** Groups come before the flows that name them and go after. Deletions come before additions, to make room. */
+function bundle({ flows, groups, purges }: Changes): string {
+  const lines: string[] = [];
+  for (const { after } of groups) if (after) lines.push(`group add_or_mod ${after.text}`);
+  for (const { table, cookies } of purges) lines.push(`flow delete table=${table},${cookieFilter(cookies)}`);
+  for (const { before, after } of flows) {
+    if (!after) lines.push(`flow delete_strict cookie=0x${before!.cookie.toString(16)}/-1,${keyText(before!)}`);
+  }
+  // Unlike `modify`, `add` also sets the cookie and the timeouts. It keeps the counters.
+  for (const { after } of flows) if (after) lines.push(`flow add ${flowText(after)}`);
+  for (const { before, after } of groups) if (!after) lines.push(`group delete group_id=${before!.id}`);
+  return `${lines.join("\n")}\n`;
+}
+
+function cookieFilter({ value, mask }: Masked): string {
+  return `cookie=0x${value.toString(16)}/0x${mask.toString(16)}`;
+}
+
+/** The bridge's name, where the target is one of this machine's: by name, or by its socket in OVS's own folder. */
+function localBridge(address: string): string | undefined {
+  if (!address.includes(":")) return address;
+  const socket = /^unix:(.*)\/([^/]+)\.mgmt$/.exec(address);
+  return socket?.[1] === (process.env.OVS_RUNDIR ?? "/var/run/openvswitch") ? socket[2] : undefined;
+}

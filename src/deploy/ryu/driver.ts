@@ -1,0 +1,131 @@
+// Reaches switches through an unmodified Ryu with ofctl_rest.
+import type { Diagnostics } from "../../diagnostics/diagnostic.js";
+import { ryuNumber } from "../../openflow/ryu-json.js";
+import { remember, unique } from "../../support/maps.js";
+import { ascending } from "../../support/order.js";
+import { tablesLearnedBy } from "../compare.js";
+import { reportMissingPorts, SwitchError, type Driver, type LiveState } from "../driver.js";
+import { haveSameEffect, keyOf, learnedCookies, staticCookies, type Changes, type FlowRange } from "../entries.js";
+import type { SwitchIntent } from "../intent.js";
+import { tablesInUse, takeCensus } from "./census.js";
+import { RyuClient } from "./client.js";
+import { connectedSwitches, Datapath } from "./datapath.js";
+import { foreignFlows } from "./foreign.js";
+import { groupsInUse, readGroups } from "./groups.js";
+import { Sender } from "./send.js";
+
+export class RyuDriver implements Driver {
+  readonly isAtomic = false;
+  readonly width = 4;
+  private readonly clients = new Map<string, RyuClient>();
+
+  constructor(
+    private readonly owner: number,
+    private readonly timeoutSeconds: number,
+  ) {}
+
+  async check(at: SwitchIntent, diagnostics: Diagnostics): Promise<void> {
+    const datapath = this.datapath(at);
+    await checkRole(datapath);
+    const ports = await datapath.list<{ port_no: number }>("portdesc");
+    if (ports.some((port) => "properties" in port)) throw wrongVersion("1.4");
+    if ((await datapath.list<object>("table")).some((table) => "max_entries" in table)) throw wrongVersion("1.2");
+    reportMissingPorts(at, new Set(ports.map((port) => port.port_no)), diagnostics);
+  }
+
+  async read(at: SwitchIntent): Promise<LiveState> {
+    const datapath = this.datapath(at);
+    const wanted = at.receipt ? [...at.flows, at.receipt] : at.flows;
+    const { flows, unreadable } = await takeCensus(datapath, this.owner, wanted);
+    const held = new Map(flows.map((flow) => [keyOf(flow), flow]));
+    const inPlace = wanted.filter((flow) => held.has(keyOf(flow)) && haveSameEffect(held.get(keyOf(flow))!, flow));
+    const used = groupsInUse(inPlace, at.groups);
+    const groups = await readGroups(
+      datapath,
+      this.owner,
+      at.groups,
+      (id) => used.has(id) || inPlace.length === wanted.length,
+    );
+    const kept = new Set(at.groups.map(({ id }) => id));
+    const doomed = groups.map(({ id }) => id).filter((id) => !kept.has(id));
+    const missing = wanted.filter((flow) => !held.has(keyOf(flow)));
+    const foreign = await foreignFlows(datapath, this.owner, missing, doomed);
+    const learned = await this.learned(datapath, tablesLearnedBy(at.flows));
+    return { flows, unreadable, learned, groups, foreign, total: await datapath.count({}) };
+  }
+
+  async send(at: SwitchIntent, changes: Changes, advance: (count: number) => void): Promise<void> {
+    // The switch may have reconnected since the plan, and under OpenFlow 1.0 a delete by cookie empties it.
+    await checkRole(this.datapath(at));
+    await new Sender(this.datapath(at), this.owner, at, advance).send(changes);
+  }
+
+  count(at: SwitchIntent): Promise<number> {
+    return this.datapath(at).count({ cookies: staticCookies(this.owner) });
+  }
+
+  async findStrays(known: readonly SwitchIntent[]): Promise<SwitchIntent[]> {
+    const strays: SwitchIntent[] = [];
+    const seen = new Set(known.map(({ dpid }) => dpid));
+    for (const address of unique(known.map((at) => at.address))) {
+      // A Ryu that is down is reported with the switches that need it.
+      for (const dpid of (await connectedSwitches(this.client(address)).catch(ignoring([]))).sort(ascending)) {
+        const at = { name: ryuNumber(dpid), dpid, address, flows: [], groups: [] };
+        if (!seen.has(dpid) && (await this.holdsOurs(at).catch(ignoring(false)))) strays.push(at);
+        seen.add(dpid);
+      }
+    }
+    return strays;
+  }
+
+  close(): void {
+    for (const client of this.clients.values()) client.close();
+  }
+
+  private async holdsOurs(at: SwitchIntent): Promise<boolean> {
+    await checkRole(this.datapath(at));
+    return (await this.count(at)) > 0 || (await readGroups(this.datapath(at), this.owner, [], () => true)).length > 0;
+  }
+
+  private async learned(datapath: Datapath, likelyTables: ReadonlySet<number>): Promise<FlowRange[]> {
+    const cookies = learnedCookies(this.owner);
+    const total = await datapath.count({ cookies });
+    const countIn = async (tables: Iterable<number>): Promise<FlowRange[]> => {
+      const ranges: FlowRange[] = [];
+      for (const table of tables) ranges.push({ table, cookies, count: await datapath.count({ table, cookies }) });
+      return ranges.filter(({ count }) => count > 0);
+    };
+    const likely = total > 0 ? await countIn(likelyTables) : [];
+    return likely.reduce((sum, { count }) => sum + count, 0) === total ? likely : countIn(await tablesInUse(datapath));
+  }
+
+  private client(url: string): RyuClient {
+    return remember(this.clients, url, () => new RyuClient(url, this.timeoutSeconds));
+  }
+
+  private datapath({ address, dpid }: SwitchIntent): Datapath {
+    return new Datapath(this.client(address), dpid);
+  }
+}
+
+/** Ryu does not say which version it negotiated, but the shape of its answers does. This tells the harmful ones. */
+async function checkRole(datapath: Datapath): Promise<void> {
+  const roles = await datapath.optionalList<{ role: unknown }>("role");
+  if (!roles) throw wrongVersion("1.0");
+  if (roles.some((role) => "short_id" in role)) throw wrongVersion("1.5");
+  if (roles.some(({ role }) => role === "SLAVE")) {
+    throw new SwitchError("switch-refused", "takes no changes from this Ryu, whose role is SLAVE", "use its master");
+  }
+}
+
+function wrongVersion(version: string): SwitchError {
+  const hint = "run the switch's setup.sh, or `ovs-vsctl set Bridge BRIDGE protocols=OpenFlow13`";
+  return new SwitchError("wrong-protocol", `speaks OpenFlow ${version} with Ryu, and ofcc needs 1.3`, hint);
+}
+
+function ignoring<T>(fallback: T): (error: unknown) => T {
+  return (error) => {
+    if (error instanceof SwitchError) return fallback;
+    throw error;
+  };
+}

@@ -1,0 +1,148 @@
+// A saved plan is the intent, and a fingerprint of what each switch held. While the fingerprints hold, planning again
+// gives the same changes, so applying it needs neither the policy nor the release of ofcc that compiled it.
+import { createHash } from "node:crypto";
+import validate from "../../grammar/plan.schema.json?validator";
+import { Refusal, type Diagnostics } from "../diagnostics/diagnostic.js";
+import type { Files } from "../formats/files.js";
+import { jsonByLines, parseStored } from "../formats/stored-json.js";
+import { streamBlocks } from "../formats/text.js";
+import { writeAtomically } from "../host/write-atomically.js";
+import { LEARNED_BIT, ownsCookie, ownsGroup } from "../openflow/ownership.js";
+import { ryuNumber } from "../openflow/ryu-json.js";
+import { fingerprint } from "./compare.js";
+import type { FlowEntry } from "./entries.js";
+import type { DriverName, Intent, SwitchIntent } from "./intent.js";
+import type { Plan } from "./plan.js";
+
+const FORMAT = 1;
+const MOST_CHARACTERS = 400 << 20;
+const RENEW = "make it again with `ofcc plan POLICY --out PLAN`";
+
+export interface SavedPlan {
+  readonly intent: Intent;
+  /** By switch name. */
+  readonly fingerprints: ReadonlyMap<string, string>;
+}
+
+type StoredFlow = Omit<FlowEntry, "cookie"> & { cookie: string; switch: number; isReceipt?: true };
+
+interface Stored {
+  readonly format: number;
+  readonly driver: DriverName;
+  readonly owner: number;
+  readonly tables: [number, string][];
+  readonly switches: (Pick<SwitchIntent, "name" | "address" | "capacity" | "needs"> & { dpid: string; seen: string })[];
+  readonly groups: (SwitchIntent["groups"][number] & { switch: number })[];
+  readonly flows: StoredFlow[];
+}
+
+export function writeSavedPlan(path: string, plan: Plan): void {
+  // `--out policy.ofc` is one slip of the fingers away.
+  if (/\.ofc$/i.test(path) || path === "-") {
+    throw new Refusal("bad-usage", undefined, `--out ${path}: a plan needs a file of its own, such as change.plan`);
+  }
+  writeAtomically(path, formatSavedPlan(plan));
+}
+
+function formatSavedPlan({ intent, switches }: Plan): string {
+  const store = (flow: FlowEntry, index: number): StoredFlow => ({
+    switch: index,
+    ...flow,
+    cookie: ryuNumber(flow.cookie),
+  });
+  const stored: Stored = {
+    format: FORMAT,
+    driver: intent.driver,
+    owner: intent.owner,
+    tables: [...intent.tableNames],
+    switches: switches.map((plan) => {
+      const { name, dpid, address, capacity, needs } = plan.intent;
+      return {
+        name,
+        dpid: ryuNumber(dpid),
+        address: withoutPassword(address),
+        capacity,
+        needs,
+        seen: fingerprint(plan),
+      };
+    }),
+    groups: intent.switches.flatMap(({ groups }, index) => groups.map((group) => ({ switch: index, ...group }))),
+    flows: intent.switches.flatMap(({ flows, receipt }, index) => [
+      ...flows.map((flow) => store(flow, index)),
+      ...(receipt ? [{ ...store(receipt, index), isReceipt: true as const }] : []),
+    ]),
+  };
+  return jsonByLines({ ...stored, checksum: checksumOf(stored) });
+}
+
+/** A policy cannot begin with a brace. */
+export function isSavedPlan(files: Files, path: string): boolean {
+  if (path === "-" || files.kind(path) !== "file") return false;
+  for (const { text } of streamBlocks(files, path, path)) if (/\S/.test(text)) return text.trimStart().startsWith("{");
+  return false;
+}
+
+export function readSavedPlan(files: Files, path: string): SavedPlan {
+  let text = "";
+  for (const block of streamBlocks(files, path, path)) {
+    if ((text += block.text).length > MOST_CHARACTERS) {
+      throw new Refusal("file-too-large", undefined, `${path} is larger than the limit of 400 MiB for a plan`);
+    }
+  }
+  const file = { path, name: path, text };
+  const { checksum, ...stored } = parseStored<Stored & { checksum: string }>(file, {
+    format: FORMAT,
+    validate,
+    hint: RENEW,
+  });
+  const damaged = (message: string): Refusal =>
+    new Refusal("damaged-file", { file, start: 0, end: 1 }, message, { hint: RENEW });
+  if (checksum !== checksumOf(stored)) throw damaged("the plan has been changed since it was made");
+
+  const switches = stored.switches.map(({ name, dpid, address, capacity, needs }) => ({
+    ...{ name, dpid: BigInt(dpid), address, capacity, needs },
+    flows: [] as FlowEntry[],
+    groups: [] as SwitchIntent["groups"][number][],
+    receipt: undefined as FlowEntry | undefined,
+  }));
+  for (const { switch: index, ...group } of stored.groups) {
+    if (!switches[index] || !ownsGroup(stored.owner, group.id))
+      throw damaged(`group ${group.id} is not the plan's own`);
+    switches[index].groups.push(group);
+  }
+  for (const { switch: index, isReceipt, ...rest } of stored.flows) {
+    const flow = { ...rest, cookie: BigInt(rest.cookie) };
+    if (!switches[index] || !ownsCookie(stored.owner, flow.cookie) || flow.cookie & LEARNED_BIT) {
+      throw damaged(`the flow with cookie ${rest.cookie} is not the plan's own`);
+    }
+    if (isReceipt) switches[index].receipt = flow;
+    else switches[index].flows.push(flow);
+  }
+  return {
+    intent: { driver: stored.driver, owner: stored.owner, tableNames: new Map(stored.tables), switches },
+    fingerprints: new Map(stored.switches.map(({ name, seen }) => [name, seen])),
+  };
+}
+
+export function fingerprintsOf({ switches }: Plan): Map<string, string> {
+  return new Map(switches.map((plan) => [plan.intent.name, fingerprint(plan)]));
+}
+
+export function reportStaleSwitches(plan: Plan, seen: ReadonlyMap<string, string>, diagnostics: Diagnostics): void {
+  for (const part of plan.switches) {
+    const { name, span } = part.intent;
+    if (fingerprint(part) === seen.get(name)) continue;
+    diagnostics.report("stale-plan", span, `switch ${name} has changed since the plan was made`, {
+      hint: "plan again; to finish an apply that was cut short, run `ofcc apply POLICY`",
+    });
+  }
+}
+
+function checksumOf(stored: Stored): string {
+  return createHash("sha256").update(JSON.stringify(stored)).digest("hex");
+}
+
+/** Plans are passed around as build artifacts. */
+function withoutPassword(address: string): string {
+  return address.replace(/^(https?:\/\/)[^/]*@/i, "$1");
+}

@@ -1,0 +1,80 @@
+// Which switches a run is about: those of the policy, and those that it has left behind.
+import { closest } from "fastest-levenshtein";
+import { Diagnostics, Refusal } from "../diagnostics/diagnostic.js";
+import { SwitchError, type Driver } from "./driver.js";
+import type { Intent, SwitchIntent } from "./intent.js";
+
+export function onlySwitches(intent: Intent, names: readonly string[]): Intent {
+  const known = intent.switches.map(({ name }) => name);
+  const unknown = names.find((name) => !known.includes(name));
+  if (unknown !== undefined) {
+    const hint = known.length > 0 ? `did you mean ${closest(unknown, known)}?` : undefined;
+    throw new Refusal("bad-usage", undefined, `--switch: there is no switch named ${unknown}`, { hint });
+  }
+  return { ...intent, switches: intent.switches.filter(({ name }) => names.includes(name)) };
+}
+
+/** Adds the switches that only `earlier` has, to be emptied. One that is gone for good must not hold up the rest. */
+export async function withRemovedSwitches(
+  intent: Intent,
+  earlier: Intent,
+  driver: Driver,
+  diagnostics: Diagnostics,
+): Promise<Intent> {
+  if (earlier.owner !== intent.owner) {
+    throw new Refusal(
+      "bad-usage",
+      undefined,
+      "--previous: that policy has another `cookie`, so its flows are not ours",
+      {
+        hint: "run `ofcc destroy` on it first, then apply the new policy without --previous",
+      },
+    );
+  }
+  const stays = (old: SwitchIntent): boolean =>
+    intent.switches.some((at) => at.dpid === old.dpid || (intent.driver === "ovs" && at.address === old.address));
+  const removed: SwitchIntent[] = [];
+  for (const { name, span, dpid, address } of earlier.switches.filter((old) => !stays(old))) {
+    const at = { name, span, dpid, address, flows: [], groups: [] };
+    try {
+      await driver.check(at, new Diagnostics());
+      removed.push(at);
+    } catch (error) {
+      if (!(error instanceof SwitchError)) throw error;
+      diagnostics.report("stray-switch", span, `switch ${name} has left the policy, and ${error.message}`, {
+        hint: `if it comes back, empty it with \`ofcc destroy OLD-POLICY --switch ${name}\``,
+      });
+    }
+  }
+  return including(intent, removed);
+}
+
+/** They may belong to another policy with the same `cookie`, so they are emptied only on request. */
+export async function withStraySwitches(
+  intent: Intent,
+  driver: Driver,
+  diagnostics: Diagnostics,
+  prunes: boolean,
+): Promise<Intent> {
+  const strays = await driver.findStrays(intent.switches);
+  if (prunes) return including(intent, strays);
+  for (const { name } of strays) {
+    diagnostics.report(
+      "stray-switch",
+      undefined,
+      `switch ${name} is not in the policy, but holds flows or groups of ours`,
+      {
+        hint: "--prune deletes them; if they are another policy's, give each policy its own `cookie`",
+      },
+    );
+  }
+  return intent;
+}
+
+function including(intent: Intent, others: readonly SwitchIntent[]): Intent {
+  const names = new Set(intent.switches.map(({ name }) => name));
+  const distinct = others.map((at) =>
+    names.has(at.name) ? { ...at, name: `${at.name} (0x${at.dpid.toString(16)})` } : at,
+  );
+  return { ...intent, switches: [...intent.switches, ...distinct] };
+}

@@ -1,0 +1,84 @@
+// The order in which switches change, so that a packet always has a whole path, the old one or the new:
+//
+//   1. Links that leave the spanning tree, before any other joins it. A flood must never find a circle.
+//   2. Routes: new groups and new routes, everywhere. Nothing is steered onto them yet.
+//   3. Changed routes, nearest the destination first. A switch never turns to a neighbour that would send packets back.
+//   4. Steering.
+//   5. Whatever only the old steering used.
+import { ROLE } from "../pipeline/state.js";
+import { holds } from "../support/bits.js";
+import { remember } from "../support/maps.js";
+import { ascending } from "../support/order.js";
+import type { SwitchPlan } from "./compare.js";
+import { entryOf, isLearned, sizeOf, type Change, type Changes, type FlowEntry } from "./entries.js";
+import type { Intent } from "./intent.js";
+import { Reroutes } from "./reroutes.js";
+import { tablesFor } from "./table-roles.js";
+
+export interface Step {
+  readonly plan: SwitchPlan;
+  readonly changes: Changes;
+}
+
+/** Steps on different switches that may run in any order. */
+export type Stage = readonly Step[];
+
+type Draft = { -readonly [Part in keyof Changes]: Changes[Part][number][] };
+
+const NEW_SWITCHES = -2;
+const LINKS_OFF_THE_TREE = -1;
+/** Changed routes take the ranks from 1 up. */
+const ROUTES = 0;
+const STEERING = Number.MAX_SAFE_INTEGER - 1;
+const REMOVALS = Number.MAX_SAFE_INTEGER;
+
+export function stagesOf(intent: Intent, plans: readonly SwitchPlan[]): Stage[] {
+  const changing = plans.filter(({ changes }) => sizeOf(changes) > 0);
+  if (changing.length === 1) return [[{ plan: changing[0], changes: changing[0].changes }]];
+  const routeTables = tablesFor(intent, "routes");
+  const portTables = tablesFor(intent, "ports");
+  const reroutes = new Reroutes(plans, tablesFor(intent, "paths"));
+  const ranks = new Map<number, Map<SwitchPlan, Draft>>();
+  for (const plan of changing) {
+    const whole = rankOfWhole(plan);
+    const at = (rank: number): Draft => {
+      const stage = remember(ranks, whole ?? rank, () => new Map<SwitchPlan, Draft>());
+      return remember(stage, plan, () => ({ flows: [], groups: [], purges: [] }));
+    };
+    for (const change of plan.changes.groups) {
+      at(!change.before ? ROUTES : change.after ? STEERING : REMOVALS).groups.push(change);
+    }
+    for (const change of plan.changes.flows) {
+      if (!routeTables.has(entryOf(change).table)) at(STEERING).flows.push(change);
+      else if (leavesTheTree(change, portTables)) at(LINKS_OFF_THE_TREE).flows.push(change);
+      else at(reroutes.rank(plan, change) ?? (change.after ? ROUTES : REMOVALS)).flows.push(change);
+    }
+    for (const range of plan.changes.purges) {
+      at(isLearned(range) || routeTables.has(range.table) ? REMOVALS : STEERING).purges.push(range);
+    }
+  }
+  return [...ranks]
+    .sort(([a], [b]) => ascending(a, b))
+    .map(([, stage]) => [...stage].map(([plan, changes]) => ({ plan, changes })));
+}
+
+function leavesTheTree({ after }: Change<FlowEntry>, portTables: ReadonlySet<number>): boolean {
+  const roles = after && portTables.has(after.table) && /write_metadata:(\w+)/.exec(after.actions)?.[1];
+  return !!roles && (BigInt(roles) >> BigInt(ROLE.offTree.offset)) % 2n === 1n;
+}
+
+/** The rank of a switch whose changes cannot be split. */
+function rankOfWhole({ intent, live, changes }: SwitchPlan): number | undefined {
+  if (intent.flows.length === 0) return REMOVALS;
+  const held = new Set([...live.flows, ...live.unreadable].map(({ table }) => table));
+  // It carries nothing for us yet, and the others' new routes may lead through it.
+  if (!held.has(intent.flows[0].table)) return NEW_SWITCHES;
+  const isRenumbered = Math.max(...held) !== intent.flows.at(-1)!.table;
+  const additions = changes.flows.filter(({ before }) => !before).length;
+  const lacksRoomForBoth = live.total + additions > (intent.capacity ?? Infinity);
+  // Such a range must go just before the flows that share its cookies are put back.
+  const purgesWanted = live.unreadable.some(({ table, cookies }) =>
+    intent.flows.some((flow) => flow.table === table && holds(cookies, flow.cookie)),
+  );
+  return isRenumbered || lacksRoomForBoth || purgesWanted ? STEERING : undefined;
+}

@@ -1,0 +1,111 @@
+import fc from "fast-check";
+import { execFileSync, spawnSync } from "node:child_process";
+import { once } from "node:events";
+import { readFileSync } from "node:fs";
+import { createServer } from "node:http";
+import type { AddressInfo } from "node:net";
+import { join } from "node:path";
+import { expect, onTestFinished, test } from "vitest";
+import { parseWhole } from "../../src/deploy/ryu/client.js";
+import { readSavedPlan } from "../../src/deploy/saved-plan.js";
+import { Refusal } from "../../src/diagnostics/diagnostic.js";
+import { memoryFiles } from "../../src/formats/memory-files.js";
+import { ofccPath } from "../support/cli.js";
+import { useOvs } from "../support/ovs.js";
+import { freePorts } from "../support/ryu.js";
+import { parseValid } from "../support/schema.js";
+import { buildSite, triangle } from "../support/site.js";
+
+const ovs = useOvs();
+
+test("apply asks on a terminal, and elsewhere needs --yes", async () => {
+  const site = await buildSite(ovs, undefined, triangle());
+  expect(await site.run("apply", "policy.ofc")).toMatchObject({ status: 1, stderr: expect.stringContaining("--yes") });
+  const answer = (input: string) =>
+    spawnSync("script", ["-qec", '"$NODE" "$OFCC" apply policy.ofc', "/dev/null"], {
+      cwd: site.folder,
+      env: { ...ovs.env, SHELL: "/bin/sh", NODE: process.execPath, OFCC: ofccPath },
+      input,
+      encoding: "utf8",
+    });
+  expect(answer("no\n")).toMatchObject({ status: 1, stdout: expect.stringContaining("Type yes") });
+  expect(site.ours("core")).toEqual([]);
+  expect(answer("yes\n").status).toBe(0);
+  expect((await site.plan()).status).toBe(0);
+});
+
+test("tcp: and ssl: targets work, and a name is never run as a command", async () => {
+  const site = await buildSite(ovs, undefined, triangle());
+  const [tcp, ssl] = await freePorts(2);
+  const [key, certificate] = ["key.pem", "certificate.pem"].map((name) => join(site.folder, name));
+  const request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=test".split(" ");
+  execFileSync("openssl", [...request, "-keyout", key, "-out", certificate], { stdio: "ignore" });
+  ovs.vsctl("set-ssl", key, certificate, certificate);
+  ovs.vsctl("set-controller", "ap1", `ptcp:${tcp}:127.0.0.1`, "--", "set-controller", "ap2", `pssl:${ssl}:127.0.0.1`);
+  const text = triangle()
+    .replace("0x11 }", `0x11; connect "tcp:127.0.0.1:${tcp}" }`)
+    .replace("0x12 }", `0x12; connect "ssl:127.0.0.1:${ssl}" }`);
+  site.write(text);
+  expect((await site.tryApply()).stderr).toContain("--private-key");
+  await site.apply("--private-key", key, "--certificate", certificate, "--ca-cert", certificate);
+  ovs.vsctl("del-ssl");
+
+  site.write(triangle().replace("0x11 }", `0x11; connect "unix:${site.folder}/$(touch ran)" }`));
+  expect((await site.plan()).stderr).toMatch(/switch-unreachable.*\$\(touch ran\)/);
+  expect(() => readFileSync(join(site.folder, "ran"))).toThrow();
+});
+
+test("flags that make no sense are refused by name", async () => {
+  const site = await buildSite(ovs, undefined, triangle());
+  for (const [flags, words] of [
+    [["--switch", "ap3"], "did you mean ap1"],
+    [["--driver", "ryu"], "no-controller"],
+    [["--ryu", "127.0.0.1:8080"], "like http://"],
+    [["--out", "policy.ofc"], "a file of its own"],
+  ] as const) {
+    expect(await site.plan(...flags)).toMatchObject({ status: 1, stderr: expect.stringContaining(words) });
+  }
+  site.env = { ...ovs.env, PATH: site.folder };
+  expect((await site.plan()).stderr).toContain("error[no-ovs-tools]");
+});
+
+test("a server that is not Ryu is an error, whatever it answers", async () => {
+  const site = await buildSite(ovs, undefined, triangle());
+  let answer: string | undefined;
+  const server = createServer((_, response) => answer === undefined || response.end(answer)).listen(0, "127.0.0.1");
+  await once(server, "listening");
+  onTestFinished(() => void server.close());
+  for (answer of ["<html>", "null", '{"17": [null], "18": [{}]}', undefined]) {
+    const url = `http://operator:secret@127.0.0.1:${(server.address() as AddressInfo).port}`;
+    const { status, stderr } = await site.plan("--ryu", url, "--timeout", answer ? "30" : "0.2");
+    expect([status, stderr]).toEqual([1, expect.stringContaining("error[ryu-unreachable]")]);
+    expect(stderr).not.toMatch(/secret|internal-error/);
+  }
+});
+
+test("64-bit numbers in Ryu's answers stay whole", () => {
+  expect(parseWhole('{"1": [18446744073709551615, 7, "a \\" 12345678901234567890"]}')).toEqual({
+    1: ["18446744073709551615", 7, 'a " 12345678901234567890'],
+  });
+});
+
+test("a saved plan fits its schema, and one that is damaged or newer is refused", async () => {
+  const site = await buildSite(ovs, undefined, triangle());
+  await site.plan("--out", "saved");
+  const text = readFileSync(join(site.folder, "saved"), "utf8");
+  expect(text).not.toContain(site.folder);
+  const read = (content: string) => readSavedPlan(memoryFiles({ saved: content }), "saved");
+  const whole = read(JSON.stringify(parseValid("plan", text), null, 1));
+  expect(() => read(text.replace('"format": 1', '"format": 2'))).toThrow(/format 2/);
+  expect(() => read(text.replace("output:1", "output:2"))).toThrow(/has been changed/);
+  fc.assert(
+    fc.property(fc.nat(text.length), fc.nat(30), fc.string({ maxLength: 3 }), (at, cut, noise) => {
+      try {
+        expect(read(text.slice(0, at) + noise + text.slice(at + cut))).toEqual(whole);
+      } catch (error) {
+        expect(error).toBeInstanceOf(Refusal);
+      }
+    }),
+    { seed: 1, numRuns: 200 },
+  );
+});

@@ -1,0 +1,177 @@
+import { once } from "node:events";
+import { readFileSync, writeFileSync } from "node:fs";
+import { connect, createServer, type AddressInfo } from "node:net";
+import { join } from "node:path";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { useOvs } from "../support/ovs.js";
+import { useRyu } from "../support/ryu.js";
+import { parseValid } from "../support/schema.js";
+import { buildSite, DRIVERS, triangle, type Site } from "../support/site.js";
+
+const ovs = useOvs();
+const ryu = useRyu();
+
+const NEXT = triangle("traffic mail { tcp 25 }\nsteer mail -> c2 else c0\nsteer web -> c0 via nat");
+
+async function expectRefusal(site: Site, pattern: RegExp, ...flags: string[]) {
+  const { status, stderr } = await site.tryApply(...flags);
+  expect(stderr).toMatch(pattern);
+  expect(status).toBe(1);
+}
+
+function limitTable(bridge: string, table: number, ...settings: string[]) {
+  ovs.vsctl("--id=@t", "create", "Flow_Table", ...settings, "--", "set", "Bridge", bridge, `flow_tables:${table}=@t`);
+}
+
+/** Puts a relay before Ryu that calls `act` when the given flow change passes. */
+async function atFlowChange(site: Site, number: number, act: () => void) {
+  let seen = 0;
+  const relay = createServer((near) => {
+    const far = connect(Number(new URL(ryu.url).port), "127.0.0.1");
+    near.on("data", (bytes) => bytes.includes("/flowentry/") && ++seen === number && act());
+    near.on("error", () => far.destroy()).pipe(far);
+    far.on("error", () => near.destroy()).pipe(near);
+  }).listen(0, "127.0.0.1");
+  await once(relay, "listening");
+  onTestFinished(() => void relay.close());
+  site.flags = ["--ryu", `http://127.0.0.1:${(relay.address() as AddressInfo).port}`];
+}
+
+/** Puts a script before ovs-ofctl that runs `command` ahead of each bundle for the bridge. */
+function beforeBundle(site: Site, bridge: string, command: string) {
+  const script = `#!/bin/sh\nPATH=\${PATH#*:}\ncase "$*" in *" bundle ${bridge} "*) ${command};; esac\nexec ovs-ofctl "$@"\n`;
+  writeFileSync(join(site.folder, "ovs-ofctl"), script, { mode: 0o755 });
+  site.env = { ...ovs.env, PATH: `${site.folder}:${ovs.env.PATH}` };
+}
+
+describe.each(DRIVERS)("through %s", (driver) => {
+  const build = () => buildSite(ovs, driver === "ryu" ? ryu : undefined, triangle());
+
+  test("a wrong dpid or a switch that is down stops the apply before any change", async () => {
+    const site = await build();
+    site.write(triangle().replace("dpid 0x12", "dpid 0x13"));
+    await expectRefusal(
+      site,
+      driver === "ovs" ? /wrong-dpid.*ap2.*0x13.*0x12/ : /ap2.*dpid 0x13; Ryu has .*0xfedcba9876543211/,
+    );
+    site.write(triangle());
+    ovs.vsctl("del-br", "ap2");
+    await expectRefusal(site, /policy.ofc:4:8: error\[switch-unreachable\]: switch ap2/);
+    expect([site.ours("core"), site.ours("ap1")]).toEqual([[], []]);
+    expect((await site.tryApply("--switch", "ap1")).status).toBe(0);
+    expect([site.ours("core").length > 0, site.ours("ap1").length > 0]).toEqual([false, true]);
+  });
+
+  test("another OpenFlow version is refused", async () => {
+    const site = await build();
+    const versions = driver === "ovs" ? { core: "10", ap1: "15" } : { core: "10", ap1: "14", ap2: "15" };
+    for (const [bridge, version] of Object.entries(versions))
+      ovs.vsctl("set", "Bridge", bridge, `protocols=OpenFlow${version}`);
+    if (driver === "ryu") await ryu.waitFor(site.network.policy.switches);
+    const found =
+      driver === "ovs" ? /wrong-protocol.*core[^]*wrong-protocol.*ap1/ : /core speaks OpenFlow 1.0[^]*1\.4[^]*1\.5/;
+    await expectRefusal(site, found);
+  });
+
+  test("a stalled switch is not taken for an empty one", async () => {
+    const site = await build();
+    const pid = Number(readFileSync(join(ovs.folder, "ovs-vswitchd.pid"), "utf8"));
+    process.kill(pid, "SIGSTOP");
+    onTestFinished(() => void process.kill(pid, "SIGCONT"));
+    const { status, stderr } = await site.run(
+      "destroy",
+      "policy.ofc",
+      "--yes",
+      "--timeout",
+      driver === "ovs" ? "1" : "30",
+    );
+    expect(stderr).toMatch(/switch-unreachable.*(did|does) not answer/);
+    expect(status).toBe(1);
+  });
+
+  test("a full table fails the apply, and a switch that restarts empty is filled again", async () => {
+    const site = await build();
+    await site.apply();
+    const before = site.everything();
+    limitTable("ap2", 16, "flow_limit=0", "overflow_policy=refuse");
+    site.write(NEXT);
+    const { status, stdout, stderr } = await site.tryApply("--json");
+    expect(status).toBe(1);
+    const states = parseValid("plan-report", stdout).switches.map(({ state }: { state: string }) => state);
+    if (driver === "ovs") {
+      expect(stderr).toMatch(/switch-refused.*ap2.*OFPFMFC_TABLE_FULL/);
+      expect(states).toEqual(["put back", "put back", "put back"]);
+      expect(site.everything()).toEqual(before);
+    } else {
+      expect(stderr).toMatch(/not-installed.*ap2.*table=16/);
+      expect(states[2]).toBe("partly applied");
+    }
+    ovs.vsctl("clear", "Bridge", "ap2", "flow_tables");
+    ovs.ofctl(["bundle", "ap1", "-"], "flow delete\ngroup delete group_id=all\n");
+    await site.apply();
+  });
+
+  test("an apply that is killed midway is finished by the next", async () => {
+    const site = await build();
+    for (const [text, change] of [
+      [triangle(), 70],
+      [NEXT, 25],
+    ] as const) {
+      site.write(text);
+      if (driver === "ryu") await atFlowChange(site, change, () => site.child.kill("SIGKILL"));
+      else beforeBundle(site, "ap1", "kill -KILL $PPID; exit");
+      expect((await site.tryApply()).status).toBeNull();
+      site.env = ovs.env;
+      await site.apply();
+    }
+  });
+});
+
+test("a switch that goes away midway is reported, and the others are put back", async () => {
+  const site = await buildSite(ovs, undefined, triangle());
+  await site.apply();
+  const before = [site.ours("core"), site.ours("ap1")];
+  site.write(NEXT);
+  beforeBundle(site, "ap2", "ovs-vsctl --if-exists del-br ap2");
+  const { status, stdout } = await site.tryApply();
+  expect(status).toBe(1);
+  expect(stdout).toMatch(/ap1 +put back\nap2 +unknown\n\nThe apply failed/);
+  expect([site.ours("core"), site.ours("ap1")]).toEqual(before);
+});
+
+test("a switch that restarts between two steps is no success", async () => {
+  const site = await buildSite(ovs, undefined, triangle());
+  await site.apply();
+  site.write(NEXT);
+  beforeBundle(site, "ap2", "ovs-ofctl -O OpenFlow13 del-flows ap2 table=0");
+  await expectRefusal(site, /not-installed.*ap2/);
+});
+
+test("wrong settings are named before any change", async () => {
+  const site = await buildSite(ovs, undefined, triangle("tunnel cell { from ap1; outer 200; inner 101 }"));
+  ovs.vsctl("set-fail-mode", "ap2", "standalone", "--", "remove", "Open_vSwitch", ".", "other_config", "vlan-limit");
+  ovs.vsctl("del-port", "port0_20");
+  ovs.ofctl(["set-frags", "ap1", "drop"]);
+  const { status, stderr } = await site.tryApply();
+  for (const words of [
+    "ap2 needs fail_mode=secure",
+    "vlan-limit=2",
+    "no port 20, where cache c0",
+    'fragments as "drop"',
+  ]) {
+    expect(stderr).toContain(words);
+  }
+  expect([status, site.ours("core")]).toEqual([1, []]);
+});
+
+test("Ryu stopping midway is an error, and the next apply finishes", async () => {
+  const site = await buildSite(ovs, ryu, triangle());
+  let stopped: Promise<void> | undefined;
+  await atFlowChange(site, 30, () => (stopped = ryu.stop()));
+  const { status, stdout, stderr } = await site.tryApply();
+  expect([status, stderr]).toEqual([1, expect.stringContaining("error[ryu-unreachable]")]);
+  expect(stdout).toMatch(/core +unknown/);
+  await stopped;
+  await (await ryu.start()).waitFor(site.network.policy.switches);
+  await site.apply();
+});

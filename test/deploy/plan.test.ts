@@ -1,0 +1,158 @@
+import { describe, expect, test } from "vitest";
+import { address, mac } from "../support/frames.js";
+import { useOvs } from "../support/ovs.js";
+import { useRyu } from "../support/ryu.js";
+import { parseValid } from "../support/schema.js";
+import { buildSite, DRIVERS, triangle, type Site } from "../support/site.js";
+
+const ovs = useOvs();
+const ryu = useRyu();
+
+async function changes(site: Site) {
+  const { status, stdout, stderr } = await site.plan("--json");
+  expect(status, stderr).not.toBe(1);
+  const { switches } = parseValid("plan-report", stdout);
+  return Object.fromEntries(switches.map((part: { name: string }) => [part.name, part]));
+}
+
+const NONE = { add: 0, modify: 0, delete: 0 };
+const keyOf = (line: string) => line.replace(/^cookie=\w+, | actions=.*/g, "");
+const cookieOf = (line: string) => /^cookie=\w+/.exec(line)![0];
+
+describe.each(DRIVERS)("through %s", (driver) => {
+  const build = (text: string) => buildSite(ovs, driver === "ryu" ? ryu : undefined, text);
+
+  test("drift is seen and mended, in flows that Ryu can read and in those that it cannot", async () => {
+    const site = await build(triangle());
+    await site.apply();
+    const pick = (name: string, pattern: RegExp) => site.ours(name).find((line) => pattern.test(line))!;
+    const [plain, nicira] = [/actions=output:\d+$/, /^cookie.*actions=load/];
+    for (const pattern of [plain, nicira]) ovs.ofctl(["--strict", "del-flows", "core", keyOf(pick("core", pattern))]);
+    for (const pattern of [plain, nicira]) {
+      ovs.ofctl(["--strict", "mod-flows", "ap1", `${keyOf(pick("ap1", pattern))} actions=drop`]);
+    }
+    const added = [
+      "cookie=0x0fcc000000000001,table=3,priority=9,udp,actions=drop",
+      "cookie=0x0fcc000000000002,table=99,priority=9,reg0=1,actions=drop",
+      `${cookieOf(pick("ap2", plain))},table=19,priority=9,actions=resubmit(,1)`,
+      `${cookieOf(pick("ap2", /table=19.*actions=load/))},table=19,priority=8,actions=resubmit(,1)`,
+    ];
+    ovs.ofctl(["add-flows", "ap2", "-"], added.join("\n"));
+    ovs.ofctl(["add-group", "ap2", `group_id=${0x0fcc0001},type=all`]);
+    ovs.ofctl(["mod-group", "ap1", `${pick("ap1", /^group_id/).split(",bucket")[0]},bucket=watch_port:1,output:1`]);
+
+    const found = await changes(site);
+    expect(found.core).toMatchObject({ ...NONE, add: 2 });
+    expect(found.ap1).toMatchObject({ ...NONE, modify: 2, groups: { ...NONE, modify: 1 } });
+    // Through Ryu, flows that share a cookie with an unreadable stranger are deleted with it and put back.
+    expect(found.ap2.delete - found.ap2.add).toBe(4);
+    expect(found.ap2.groups).toMatchObject({ add: 0, delete: 1 });
+    await site.apply();
+    expect((await site.plan()).status).toBe(0);
+  });
+
+  test("a plan names its rules, learned flows are no drift, and an apply touches only what differs", async () => {
+    const site = await build(triangle());
+    await site.apply();
+    const ip = { src: address("10.0.5.1"), dst: address("203.0.113.1"), protocol: "tcp", dstPort: 80 } as const;
+    await site.network.send("ap1:901", { ethSrc: mac("02:00:00:00:05:01"), ethDst: mac("02:00:00:00:00:01"), ip });
+    const learned = site.learned("ap2");
+    expect(learned).not.toEqual([]);
+    expect((await site.plan()).status).toBe(0);
+
+    site.write(triangle("traffic dns { udp 53 }\nsteer web -> c1 else c2 else origin\nsteer dns from ap1 -> drop"));
+    const { status, stdout } = await site.plan();
+    expect(status).toBe(2);
+    expect(stdout).toMatch(/^steer dns from ap1.* policy.ofc:15 +\d+ +0 +0$/m);
+    const { ap1, ap2 } = await changes(site);
+    await ovs.warp(100);
+    await site.apply();
+    const young = (name: string) =>
+      site.network.dumpFlows(name, { stats: true }).filter((line) => Number(/duration=(\d+)/.exec(line)![1]) < 100);
+    expect([young("ap1").length, young("ap2").length]).toEqual([ap1.add + ap1.modify, ap2.add + ap2.modify]);
+    expect(learned).toEqual(expect.arrayContaining(site.learned("ap2")));
+    expect(site.learned("ap2")).not.toEqual([]);
+
+    site.write(triangle("network n { tables 1..50 }\nsteer web -> c1"));
+    await site.apply();
+    expect(site.learned("ap2")).toEqual([]);
+  });
+
+  test("another owner's flow stops everything, until --take-over", async () => {
+    const site = await build(triangle());
+    ovs.ofctl(["add-flow", "ap2", "cookie=0x5,table=0,priority=0,actions=NORMAL"]);
+    ovs.ofctl(["add-flow", "ap1", "cookie=0xabc0000000000000,table=0,priority=300,in_port=1,actions=resubmit(,60)"]);
+    const before = site.everything();
+    expect(await site.plan()).toMatchObject({ status: 2, stderr: expect.stringContaining("warning[take-over]") });
+    const { status, stderr } = await site.tryApply();
+    expect(status).toBe(1);
+    expect(stderr).toMatch(/error\[foreign-flow\]: on switch ap2.*cookie=0x5,table=0,priority=0 actions=.*normal/i);
+    expect(stderr).toMatch(/on switch ap1, a flow for link.*table=0,priority=300,in_port=1/);
+    expect(site.everything()).toEqual(before);
+    await site.apply("--take-over");
+
+    const [group] = /\d+/.exec(site.ours("ap1").find((line) => line.startsWith("group_id"))!)!;
+    ovs.ofctl(["add-flow", "ap1", `table=80,actions=group:${group}`]);
+    expect((await site.run("destroy", "policy.ofc", "--yes")).stderr).toMatch(/foreign-flow.*would also delete/);
+    expect(site.foreign("ap1")).toHaveLength(1);
+  });
+
+  test("a saved plan applies without its policy, and only while the switches are as it saw them", async () => {
+    const site = await build(triangle("steer web -> c0 via learn"));
+    await site.apply();
+    site.write(triangle());
+    expect((await site.plan("--out", "change.plan")).status).toBe(2);
+    site.write("not a policy");
+    const stranger = "cookie=0x0fcc000000000001,table=3,priority=9";
+    ovs.ofctl(["add-flow", "ap2", `${stranger},actions=drop`]);
+    const before = site.everything();
+    const refused = await site.run("apply", "change.plan", "--yes");
+    expect(refused).toMatchObject({ status: 1, stderr: expect.stringMatching(/stale-plan\]: switch ap2/) });
+    expect(site.everything()).toEqual(before);
+
+    ovs.ofctl(["--strict", "del-flows", "ap2", "table=3,priority=9"]);
+    ovs.ofctl(["add-flow", "ap2", "table=90,actions=drop"]);
+    expect((await site.run("apply", "change.plan", "--yes")).status).toBe(0);
+    site.write(triangle());
+    expect((await site.apply()).stdout).toContain("No changes");
+  });
+
+  test("a switch that leaves the policy is noticed, and emptied on request", async () => {
+    const whole = triangle("steer web -> c1");
+    const site = await build(whole);
+    await site.apply();
+    site.write(whole.replace(/^.*ap2.*\n/gm, ""), { "old.ofc": whole });
+    expect((await site.apply()).stderr).toMatch(/stray-switch\]: switch (ap2|0x12) /);
+    expect(site.ours("ap2")).not.toEqual([]);
+    await site.apply(...(driver === "ovs" ? ["--previous", "old.ofc"] : ["--prune"]));
+    expect(site.ours("ap2")).toEqual([]);
+  });
+
+  test("an override that has expired is no drift, and a new one is sent", async () => {
+    const content = `content films {
+      prefix 10.128.0.0/9; bits cache 5, type 2, item 16; caches c1 = 1, c2 = 2; types video = 0; items "items.csv"
+    }`;
+    const moved = (...items: number[]) => ({
+      "items.csv": "url,type,size,cache,item\nhttp://a.example/1,video,1MB,c1,1\nhttp://a.example/2,video,1MB,c1,2\n",
+      "policy.ofc.moves": JSON.stringify({
+        format: 1,
+        moves: items.map((item) => ({
+          ...{ content: "films", url: `http://a.example/${item}`, home: "c1", cache: "c2", item },
+          previous: { cache: "c1", item, method: "switch" },
+        })),
+      }),
+    });
+    const site = await build(triangle());
+    const overrides = () => site.ours("ap1").flatMap((line) => /hard_timeout=66.*nw_dst=(\S+)/.exec(line)?.[1] ?? []);
+    for (const item of [1, 2]) {
+      site.write(triangle(content), moved(item));
+      expect((await site.tryApply()).status).toBe(0);
+      expect(overrides()).toEqual([`10.132.0.${item}`]);
+      await ovs.warp(70);
+      expect(overrides()).toEqual([]);
+      expect((await site.plan()).status).toBe(0);
+    }
+    site.write(triangle(content), moved());
+    await site.apply();
+  });
+});

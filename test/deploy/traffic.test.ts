@@ -1,0 +1,110 @@
+import { describe, expect, test } from "vitest";
+import { intentOf } from "../../src/deploy/intent.js";
+import { OvsDriver } from "../../src/deploy/ovs/driver.js";
+import { makePlan } from "../../src/deploy/plan.js";
+import { stagesOf } from "../../src/deploy/stages.js";
+import { Diagnostics } from "../../src/diagnostics/diagnostic.js";
+import { compileText } from "../support/compile.js";
+import { address, mac, TCP, type Frame } from "../support/frames.js";
+import { useOvs } from "../support/ovs.js";
+import { useRyu } from "../support/ryu.js";
+import { buildSite, DRIVERS, triangle } from "../support/site.js";
+
+const ovs = useOvs();
+const ryu = useRyu();
+
+const [USER, GATEWAY] = [mac("02:00:00:00:05:01"), mac("02:00:00:00:00:01")];
+const [HOME, ORIGIN] = [address("10.0.5.1"), address("203.0.113.1")];
+
+const request = (srcPort: number, flags: number, ethSrc = USER): Frame => ({
+  ethSrc,
+  ethDst: GATEWAY,
+  ip: { src: HOME, dst: ORIGIN, protocol: "tcp", srcPort, dstPort: 80, flags, seq: flags === TCP.syn ? 0 : 1, ack: 1 },
+});
+
+describe.each(DRIVERS)("through %s", (driver) => {
+  test.each(["nat", "learn"])("an open %s connection keeps its cache while its rule changes and goes", async (via) => {
+    const other = `traffic mail { tcp 25 }\nsteer mail -> c0 via ${via}`;
+    const site = await buildSite(ovs, driver === "ryu" ? ryu : undefined, triangle(`steer web -> c1 via ${via}`));
+    const reaches = async (port: number, flags: number) =>
+      (await site.network.send("ap1:901", request(port, flags))).map(({ at }) => at);
+    const replySources = async (flags: number) => {
+      const ip = { src: address("10.0.1.11"), dst: HOME, srcPort: 3129, dstPort: 4000, flags, ack: 1 };
+      const frame = { ethSrc: mac("02:00:00:00:01:01"), ethDst: USER, ip: { ...ip, protocol: "tcp" as const } };
+      const sent = await site.network.send("ap1:20", { ...frame, ip: { ...frame.ip, seq: flags & TCP.syn ? 0 : 1 } });
+      return sent.map(({ at, frame }) => [at, frame.ip!.src, frame.ip!.srcPort]);
+    };
+    await ovs.appctl("dpctl/flush-conntrack");
+    await site.apply();
+    expect(await reaches(4000, TCP.syn)).toEqual(["ap1:20"]);
+    await replySources(TCP.syn | TCP.ack);
+
+    for (const [rules, port, target] of [
+      [`steer web -> c2 via ${via}`, 4001, "ap2:20"],
+      [other, 4002, "core:10"],
+    ] as const) {
+      site.write(triangle(rules));
+      expect((await site.apply()).stderr).toBe("");
+      expect(await reaches(4000, TCP.ack)).toEqual(["ap1:20"]);
+      expect(await replySources(TCP.ack)).toEqual([["ap1:901", ORIGIN, 80]]);
+      expect(await reaches(port, TCP.syn)).toEqual([target]);
+    }
+
+    site.write(triangle("steer web -> c1"));
+    expect((await site.apply()).stderr).toContain(
+      `warning[connections-reset]: this removes the last rule with \`via ${via}\``,
+    );
+    expect(site.learned("ap1").filter((line) => line.includes("tcp"))).toEqual([]);
+  });
+});
+
+/** A ring of six, with the gateway at s1 and caches at s3 and s5. */
+const ring = (costs: number[], rule: string) => `
+network ring { metric cost }
+${costs.map((cost, index) => `switch s${index + 1} { dpid ${index + 1} }\nlink s${index + 1}:1 -- s${((index + 1) % 6) + 1}:2 { cost ${cost} }`).join("\n")}
+gateway internet { at s1:10; mac 02:00:00:00:00:01; ip 10.0.0.1 }
+cache a { at s3:20; mac 02:00:00:00:01:01; ip 10.0.1.1; engine none }
+cache b { at s5:20; mac 02:00:00:00:01:02; ip 10.0.1.2; engine none }
+traffic web { tcp 80 }
+${rule}
+`;
+
+test("between any two steps of an apply, a packet from any switch reaches the old target or the new one", async () => {
+  const even = [1, 1, 1, 1, 1, 1];
+  const history = [
+    { text: ring(even, "steer web -> a"), target: "s3:20" },
+    { text: ring(even, "steer web -> b else a else origin"), target: "s5:20" },
+    { text: ring(even, "steer web -> a else b"), target: "s3:20" },
+    // The paths to the cache turn round, one way and then the other.
+    { text: ring([1, 1, 9, 1, 1, 1], "steer web -> a else b"), target: "s3:20" },
+    { text: ring([1, 9, 1, 1, 1, 1], "steer web -> a else b"), target: "s3:20" },
+    { text: ring([1, 1, 1, 1, 1, 9], "steer web -> b else origin"), target: "s5:20" },
+    { text: ring(even, ""), target: "s1:10" },
+  ];
+  const site = await buildSite(ovs, undefined, history[0].text, { settle: "purge" });
+  await site.apply();
+  const driver = new OvsDriver(0x0fcc, { timeoutSeconds: 60 });
+  for (const [index, { text, target }] of history.entries()) {
+    if (index === 0) continue;
+    const compiled = intentOf(compileText(text), { driver: "ovs" });
+    const switches = compiled.switches.map((at) => ({ ...at, address: `unix:${ovs.folder}/${at.name}.mgmt` }));
+    const plan = (await makePlan({ ...compiled, switches }, driver, new Diagnostics(), () => {}))!;
+    const stages = stagesOf(plan.intent, plan.switches);
+    expect(stages.flat().length).toBeGreaterThan(1);
+    // The steps of a stage run at once, so either order may happen.
+    for (const { plan: part, changes } of stages.flatMap((stage) => (index % 2 ? stage : stage.toReversed()))) {
+      await driver.send(part.intent, changes, () => {});
+      await ovs.appctl("revalidator/purge");
+      for (const [number, { name }] of switches.entries()) {
+        const sent = await site.network.send(`${name}:901`, request(4000, TCP.syn, USER + BigInt(number)));
+        const reached = sent.map(({ at }) => at).join();
+        expect(
+          [history[index - 1].target, target],
+          `change ${index}, after ${part.intent.name}, from ${name}`,
+        ).toContain(reached);
+      }
+    }
+    site.write(text);
+    expect((await site.apply()).stdout).toContain("No changes");
+  }
+});
