@@ -1,8 +1,10 @@
 // Holds a lock against today's policy, and turns its pins back into answers.
 import { Refusal, type Diagnostics } from "../diagnostics/diagnostic.js";
 import { counted, listed } from "../formats/topology/prose.js";
+import { byCodePoint } from "../support/order.js";
+import { assignmentOf } from "./details.js";
 import { keyOf, spanOfPin, type Lock, type Pin } from "./lock-file.js";
-import { assignedByNode, type Placed, type Placer, type Task } from "./placer.js";
+import type { Placed, Placer, Task } from "./placer.js";
 import { effortOf, type Question, type Reply } from "./question.js";
 import { nearestSites } from "./solvers/capacitated.js";
 import { search } from "./solvers/choose.js";
@@ -14,15 +16,29 @@ const MOST_REPORTED = 10;
 
 export function pinOf({ solution, question, reply }: Placed): Pin | undefined {
   if (!question || !reply) return undefined;
-  const { problem, demandCount, nodeNames, siteNames } = question;
-  const assigned = assignedByNode(problem, demandCount, reply);
   return {
     name: solution.placement.name,
     user: solution.user?.name,
     k: reply.k,
     chosen: solution.chosen.map((cache) => cache.name),
-    assigned: assigned && Object.fromEntries([...assigned].map(([node, site]) => [nodeNames[node], siteNames[site]])),
+    assigned: assignmentOf({ question, reply }),
   };
+}
+
+/** The choices that differ from their pins. */
+export function changesFrom(
+  pins: ReadonlyMap<string, Pin>,
+  placed: readonly Placed[],
+): { user?: string; from: readonly string[]; to: readonly string[] }[] {
+  return placed.flatMap((each) => {
+    const user = each.solution.user?.name;
+    const [before, now] = [pins.get(keyOf({ name: each.solution.placement.name, user })), pinOf(each)];
+    const [from, to] = [before?.chosen.toSorted(byCodePoint) ?? [], now?.chosen ?? []];
+    const reassigned = Object.entries(before?.assigned ?? {}).some(
+      ([at, cache]) => (now?.assigned?.[at] ?? cache) !== cache,
+    );
+    return from.join() !== to.join() || reassigned ? [{ user, from, to }] : [];
+  });
 }
 
 export function taskKey({ placement }: Placer, { user }: Task): string {

@@ -147,7 +147,7 @@ export class Placer {
   }
 }
 
-export function assignedByNode(
+function assignedByNode(
   { clients }: Problem,
   demandCount: number,
   { assigned }: Reply,

@@ -1,0 +1,161 @@
+import { posix } from "node:path";
+import { Refusal, type Diagnostics } from "../diagnostics/diagnostic.js";
+import type { Files } from "../formats/files.js";
+import { readText } from "../formats/text.js";
+import { writeAtomically } from "../host/write-atomically.js";
+import type { Metric, Placement, Policy, Solver } from "../model/policy.js";
+import { counted } from "../output/counted.js";
+import { placementRecords } from "../output/placement-records.js";
+import { placementText, type PlacementDetails, type PlacementReport } from "../output/placement-report.js";
+import { assignmentOf, rankingOf, summedCurve, type Answered } from "../placement/details.js";
+import { lockPath, lockText } from "../placement/lock-file.js";
+import { changesFrom, pinOf } from "../placement/pins.js";
+import { figuresOf, reply, type Question } from "../placement/question.js";
+import { cachesNamed, policySiting, topologySiting } from "../placement/siting.js";
+import { placePolicy } from "../placement/solve.js";
+import { Survey } from "../placement/survey.js";
+import { reporting } from "./load.js";
+import { startProgress } from "./progress.js";
+import { printJson } from "./report.js";
+
+export interface PlaceFlags {
+  readonly k?: Placement["k"];
+  readonly metric?: Metric;
+  readonly solver?: Solver;
+  readonly among?: readonly string[];
+  readonly serves?: number;
+  readonly effort?: number;
+  readonly curve: boolean;
+  readonly write?: boolean;
+  readonly locked?: boolean;
+  readonly format: string;
+}
+
+type Options = PlaceFlags & { readonly onProgress: (share: number) => void };
+
+export async function runPlace(paths: string[], flags: PlaceFlags): Promise<void> {
+  const progress = await startProgress("Placing", 1000);
+  const options = { ...flags, onProgress: (share: number) => progress.update(Math.floor(share * 1000)) };
+  const { report, lock } = await reporting(async (disk, diagnostics) => {
+    try {
+      return await place(paths, readingOnce(disk, paths[0]), diagnostics, options);
+    } finally {
+      progress.stop();
+    }
+  });
+  if (lock) {
+    writeAtomically(lock.path, lock.text);
+    process.stderr.write(`Pinned ${counted(lock.count, "choice")} in ${lock.path}\n`);
+  }
+  if (flags.format === "json") printJson(report);
+  else process.stdout.write(placementText(report));
+}
+
+interface Result {
+  readonly report: PlacementReport;
+  readonly lock?: { readonly path: string; readonly text: string; readonly count: number };
+}
+
+async function place(
+  paths: string[],
+  files: Files,
+  diagnostics: Diagnostics,
+  options: Options,
+): Promise<Result | undefined> {
+  const [path, ...morePaths] = paths;
+  if (!isPolicy(files, path)) {
+    if (options.write || options.locked)
+      throw badUsage("only a policy has a lock file", "`ofcc import` makes a policy from a graph file.");
+    const topology = (await import("../formats/topology/read.js")).readTopology(files, path, ...morePaths);
+    const metric = options.metric ?? topology.metric;
+    const name = topology.name ?? posix.parse(path).name;
+    const labels = new Map(topology.nodes.map(({ id, label }) => [id, label]));
+    return sitingResult(name, metric, topologySiting(topology, { ...options, metric }), diagnostics, options, labels);
+  }
+  if (morePaths.length > 0) throw badUsage("place takes one policy", "Join policies with `include`.");
+  if (options.write && path === "-")
+    throw badUsage("a policy on standard input has no lock file", "Name the policy's file.");
+  if (options.serves && !options.k)
+    throw badUsage("--serves needs -k", "For a placement, write `serves` in the caches' blocks.");
+  const policy = (await import("../model/load.js")).loadPolicy(path, files, diagnostics);
+  if (!policy || diagnostics.failed) return undefined;
+  if (!options.k) return policyResult(overridden(policy, options), files, diagnostics, options);
+  const metric = options.metric ?? policy.network.metric;
+  const question = policySiting(new Survey(policy, files, diagnostics), { ...options, metric });
+  return diagnostics.failed ? undefined : sitingResult(policy.network.name, metric, question, diagnostics, options);
+}
+
+function policyResult(policy: Policy, files: Files, diagnostics: Diagnostics, options: Options): Result | undefined {
+  const { placed, pins } = placePolicy(policy, files, diagnostics, { ...options, afresh: !options.locked });
+  if (diagnostics.failed) return undefined;
+  const details = policy.placements.map((placement) => {
+    const own = placed.filter(({ solution }) => solution.placement === placement);
+    const answers = own.flatMap(({ question, reply }) => (question && reply ? [{ question, reply }] : []));
+    const { name, metric, solver, perUser } = placement;
+    return {
+      name,
+      metric,
+      solver,
+      ...studied(answers, perUser === "no", options.curve && !options.locked),
+      changes: pins && changesFrom(pins, own),
+    };
+  });
+  const report = { placements: placementRecords(placed.map(({ solution }) => solution)), details };
+  if (!options.write) return { report };
+  const fresh = placed.flatMap((each) => pinOf(each) ?? []);
+  return { report, lock: { path: lockPath(policy), text: lockText(fresh), count: fresh.length } };
+}
+
+function sitingResult(
+  name: string,
+  metric: Metric,
+  question: Question,
+  diagnostics: Diagnostics,
+  { curve }: Options,
+  labels?: ReadonlyMap<string, string | undefined>,
+): Result {
+  const answer = { question, reply: reply(question, diagnostics) };
+  const chosen = answer.reply.sites.map((site) => question.siteNames[site]);
+  const labelled = chosen.map((id) => [id, labels?.get(id) ?? id]).filter(([id, label]) => label !== id);
+  const details = { name, metric, solver: question.solver, ...studied([answer], true, curve) };
+  return {
+    report: {
+      placements: [{ name, chosen, ...figuresOf(answer.reply) }],
+      details: [labelled.length > 0 ? { ...details, labels: Object.fromEntries(labelled) } : details],
+    },
+  };
+}
+
+function studied(answers: readonly Answered[], isShared: boolean, hasCurve: boolean): Partial<PlacementDetails> {
+  const [first] = answers;
+  return {
+    curve: hasCurve ? summedCurve(answers) : undefined,
+    ranking: first?.question.solver === "row-sum" ? rankingOf(first.question) : undefined,
+    assigned: isShared ? assignmentOf(first) : undefined,
+  };
+}
+
+function overridden(policy: Policy, { metric, solver, among }: Options): Policy {
+  const caches = among && cachesNamed(policy, among);
+  const placements = policy.placements.map((placement) => ({
+    ...placement,
+    metric: metric ?? placement.metric,
+    solver: solver ?? placement.solver,
+    among: caches ?? placement.among,
+  }));
+  return { ...policy, placements };
+}
+
+function isPolicy(files: Files, path: string): boolean {
+  return path.endsWith(".ofc") || /^[ \t]*(switch [\w-]+[ \t]*\{|include ")/m.test(readText(files, path, path).text);
+}
+
+/** The file is read to learn its kind, and a pipe cannot be read again. */
+function readingOnce(files: Files, path: string): Files {
+  let content: Uint8Array | string | undefined;
+  return { ...files, read: (asked) => (asked === path ? (content ??= files.read(path)) : files.read(asked)) };
+}
+
+function badUsage(message: string, hint: string): Refusal {
+  return new Refusal("bad-usage", undefined, message, { hint });
+}
