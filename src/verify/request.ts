@@ -15,6 +15,8 @@ export interface Destination {
   readonly port: number;
 }
 
+export type Sender = Pick<User, "addresses" | "macs" | "vlan">;
+
 /** Where a packet ends: at one cache, at a gateway, nowhere, or otherwise at "hosts". */
 export type Target = Cache | "origin" | "drop" | "hosts" | "loop";
 
@@ -51,7 +53,12 @@ function addressWithin(policy: Policy, pattern: AddressPattern): bigint {
 }
 
 /** The first packet of a connection from a user, or from nobody. Absent if the user has no address of the family. */
-export function requestPacket(wiring: Wiring, user: User | undefined, at: Switch, to: Destination): Packet | undefined {
+export function requestPacket(
+  wiring: Wiring,
+  user: Sender | undefined,
+  at: Switch,
+  to: Destination,
+): Packet | undefined {
   const { policy } = wiring;
   const { family } = to.address;
   const pattern = user?.addresses.find((address) => address.family === family);

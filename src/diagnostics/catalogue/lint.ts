@@ -1,3 +1,64 @@
 import type { CatalogueSection } from "../entry.js";
 
-export const lintCodes = {} as const satisfies CatalogueSection;
+export const lintCodes = {
+  "shadowed-rule": {
+    severity: "warning",
+    summary: "Earlier rules take every packet that a rule could match.",
+    explanation:
+      "The first `steer` that matches decides, and content IDs come before them all. The message names the one rule, or the several together, that leave this one nothing. Move the narrower rule up, or remove it.",
+  },
+  "empty-rule": {
+    severity: "warning",
+    summary: "No packet fits a rule, whatever comes before it.",
+    explanation:
+      "Its traffic, senders and caches have no packet in common. Often the users have only IPv6 addresses and the class or the cache only IPv4, or `except` takes away all of `to`.",
+  },
+  "unused-declaration": {
+    severity: "warning",
+    summary: "Nothing uses a cache, user, group, traffic class, pool or placement.",
+    explanation:
+      "It may be left over, or a rule may be missing. Every candidate of a placement counts as used, chosen or not. Users and groups that come from a table are never reported.",
+  },
+  "no-failover": {
+    severity: "warning",
+    summary: "A rule has no `else`, so its traffic is lost while its cache is down.",
+    explanation:
+      "Add `else origin` to let users through uncached, or `else` and another cache. Write `else drop` where traffic must never get past the cache. A pool of several caches fails over by itself.",
+  },
+  "overlapping-users": {
+    severity: "warning",
+    summary: "Two users share an address or a MAC, and nothing else sets them apart.",
+    explanation:
+      "A packet belongs to every user that it matches, so a rule for one of them also takes the other's traffic. Mend the address, or set them apart with `mac`, `at` or `vlan`. Where one user lies inside another on purpose, silence the warning on the wider one.",
+  },
+  "shared-address": {
+    severity: "warning",
+    summary: "A user has the address of a cache or a gateway.",
+    explanation:
+      "Two hosts with one address take each other's replies, and a cache's own fetches are never steered. Give the user the address of its own device.",
+  },
+  "unreachable-cache": {
+    severity: "warning",
+    summary: "No chain of links leads from some switch to a cache.",
+    explanation:
+      "Under `forwarding computed`, traffic crosses only declared links. For users on the switches that the message names, the cache counts as down. Most likely a `link` is missing.",
+  },
+  "skipped-family": {
+    severity: "warning",
+    summary: "A rule's cache lacks an address family that the network carries.",
+    explanation:
+      "A rule takes IPv4 or IPv6 only where its cache has such an address. Here a gateway or the class has the other family too, and no later rule deals with it, so that traffic goes to the origin uncached. Give the cache an address, or add a later rule such as `steer web -> origin`.",
+  },
+  "https-to-cache": {
+    severity: "warning",
+    summary: "TCP port 443 is steered to a cache that cannot open HTTPS.",
+    explanation:
+      "The generated configurations serve plain HTTP, so these connections would fail. A class with no ports, or with `tcp any`, takes in 443 too. Leave the port out, or steer it to `origin` first. A device that does handle HTTPS is declared with `engine none`.",
+  },
+  "bad-ignore": {
+    severity: "warning",
+    summary: "An `ofcc-ignore` comment does not name a warning.",
+    explanation:
+      "Write `# ofcc-ignore CODE` at the end of the line, or alone on the line before. Several codes are set apart by commas, and a reason may follow a colon. Errors cannot be silenced.",
+  },
+} as const satisfies CatalogueSection;

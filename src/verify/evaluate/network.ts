@@ -111,7 +111,8 @@ export class Network {
     const observer: Observer = {
       flow: (flow, header) => steps.push({ kind: "flow", flow, learned: flow === learned, header, changes: [] }),
       bucket: (group, bucket, header) => steps.push({ kind: "group", group, bucket, header, changes: [] }),
-      changed: (before, after) => steps.at(-1)!.changes.push([before, after]),
+      changed: (flow, before, after) =>
+        steps.findLast((step) => step.kind === "group" || step.flow === flow)!.changes.push([before, after]),
     };
     const surroundings: Surroundings = {
       observer,

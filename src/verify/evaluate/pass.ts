@@ -39,7 +39,7 @@ export interface Observer {
   flow(flow: Flow, header: Header): void;
   bucket(group: FlowGroup, index: number | undefined, header: Header): void;
   /** After any action that changes the header. */
-  changed(before: Header, after: Header): void;
+  changed(flow: Flow, before: Header, after: Header): void;
 }
 
 /** OVS gives up on a packet at this depth of resubmits and groups. */
@@ -141,11 +141,11 @@ class Pass {
       if (group) this.runGroup(group, branch, flow, depth + 1);
     } else if (action.kind === "ct") {
       const tracked = surroundings.track(at, action, branch);
-      for (const { header } of tracked) surroundings.observer?.changed(branch.header, header);
+      for (const { header } of tracked) surroundings.observer?.changed(flow, branch.header, header);
       this.runTables(action.table, tracked, depth + 1);
     } else {
       const header = this.rewrite(action, branch.header, flow);
-      surroundings.observer?.changed(branch.header, header);
+      surroundings.observer?.changed(flow, branch.header, header);
       return { packets: branch.packets, header };
     }
     return branch;

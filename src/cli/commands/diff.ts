@@ -1,0 +1,43 @@
+import type { Command } from "commander";
+import { withFormats } from "../format-option.js";
+import { reporting } from "../load.js";
+import { printJson } from "../report.js";
+
+interface Options {
+  readonly format: string;
+  readonly flows?: boolean;
+  readonly detailedExitcode?: boolean;
+}
+
+export function register(program: Command): void {
+  withFormats(program.command("diff"), ["text", "markdown", "json"])
+    .description("say whose traffic goes elsewhere under a new policy, and which flows change")
+    .argument("<old>", "the policy as it was")
+    .argument("<new>", "the policy as it is to be")
+    .option("--flows", "list each changed flow")
+    .option("--detailed-exitcode", "exit with 2 if anything differs")
+    .addHelpText("after", "\nExample:\n  ofcc diff ../main/policy.ofc policy.ofc --format markdown")
+    .action(diff);
+}
+
+async function diff(oldPath: string, newPath: string, { format, flows, detailedExitcode }: Options): Promise<void> {
+  const { compilePolicy } = await import("../../compile.js");
+  const { Diagnostics } = await import("../../diagnostics/diagnostic.js");
+  const [old, now] = await reporting((files, diagnostics) =>
+    [oldPath, newPath].map((path, version) => {
+      // The old version's warnings are past mending, and its errors must not hide the new one's.
+      const own = new Diagnostics();
+      const compilation = compilePolicy(path, files, own);
+      for (const found of own.all) if (version > 0 || found.severity === "error") diagnostics.all.push(found);
+      return compilation!;
+    }),
+  );
+  const { diffPolicies } = await import("../../verify/diff/diff.js");
+  const { diffMarkdown, diffText } = await import("../../verify/diff/report.js");
+  const difference = diffPolicies(old, now);
+  const { behaviour, network, switches } = difference;
+  if (format !== "json")
+    process.stdout.write(format === "text" ? diffText(difference, { flows }) : diffMarkdown(difference));
+  else printJson({ behaviour, network, switches: switches.map((one) => (flows ? one : { ...one, lines: undefined })) });
+  if (detailedExitcode && behaviour.length + network.length + switches.length > 0) process.exitCode = 2;
+}

@@ -1,0 +1,18 @@
+import type { Compilation } from "../compilation.js";
+import { compilePolicy, type CompileOptions } from "../compile.js";
+import type { Diagnostics } from "../diagnostics/diagnostic.js";
+import type { Files } from "../formats/files.js";
+import { verifyFlows } from "./check/verify.js";
+import { lintPolicy } from "./lint/lint.js";
+
+/** All that `ofcc check` does. */
+export function checkPolicy(path: string, files: Files, diagnostics: Diagnostics, options?: CompileOptions): void {
+  const compilation = compilePolicy(path, files, diagnostics, options);
+  if (compilation) checkCompilation(compilation, diagnostics);
+}
+
+/** What it adds to compiling. Comments may silence the warnings already in `diagnostics` too. */
+export function checkCompilation(compilation: Compilation, diagnostics: Diagnostics): void {
+  for (const found of lintPolicy(compilation.policy, diagnostics.all.splice(0))) diagnostics.all.push(found);
+  verifyFlows(compilation, diagnostics);
+}

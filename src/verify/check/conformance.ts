@@ -1,0 +1,102 @@
+// Compares, at every way into the network, what the flows do with what the policy allows.
+import type { Compilation } from "../../compilation.js";
+import type { Diagnostics } from "../../diagnostics/diagnostic.js";
+import type { Span } from "../../diagnostics/source.js";
+import { LOOP, NOTHING, type Fate } from "../evaluate/fate.js";
+import { Network } from "../evaluate/network.js";
+import type { Entrance, Outcomes, Reach } from "../evaluate/reach.js";
+import { portName } from "../evaluate/wiring.js";
+import { exampleOf, traceFlags } from "../example.js";
+import { NONE, type Bdd } from "../sets/bdd.js";
+import { isPartOf } from "../sets/space.js";
+import { describeEnd, lastCause } from "../trace/ending.js";
+import { Intent, type Allowance } from "./intent.js";
+
+/** One bad flow spoils many entrances, and the first few findings say all that the rest would. */
+const MOST_FAULTS = 20;
+
+interface Fault {
+  readonly packets: Bdd;
+  readonly fate?: Fate;
+  /** A pool's member that gets none of the packets. */
+  readonly starved?: Fate;
+}
+
+/** `inspect` sees the outcomes of every entrance that has no fault. */
+export function checkConformance(
+  compilation: Compilation,
+  reach: Reach,
+  diagnostics: Diagnostics,
+  inspect: (entrance: Entrance, outcomes: Outcomes) => void,
+): void {
+  const { space, wiring } = reach.machine;
+  const anyHash = space.eliminator((variable) => (isPartOf(variable, "hash") ? "any" : undefined));
+
+  function* faultsOf(outcomes: Outcomes, { fates, free, shares }: Allowance): Iterable<Fault> {
+    for (const [fate, packets] of outcomes)
+      yield {
+        fate,
+        packets: fate === LOOP ? packets : space.minus(space.minus(packets, fates.get(fate) ?? NONE), free),
+      };
+    for (const { fate, packets } of shares)
+      yield { starved: fate, packets: space.minus(packets, anyHash(outcomes.get(fate) ?? NONE)) };
+  }
+
+  const reported = new Set<string>();
+  let faults = 0;
+  for (const family of [4, 6, undefined] as const) {
+    const intent = new Intent(compilation, reach, family);
+    for (const at of compilation.policy.switches) {
+      for (const socket of [undefined, ...wiring.sockets(at).values()]) {
+        if (socket?.kind === "link") continue;
+        const entrance = { switch: at, socket, family };
+        const entering = reach.entering(entrance);
+        const outcomes = reach.outcomes(entrance, entering);
+        const allowance = intent.at(entrance, entering);
+        const found = [...faultsOf(outcomes, allowance)].filter(({ packets }) => packets !== NONE);
+        if (found.length === 0) inspect(entrance, outcomes);
+        for (const fault of found) report(reach, entrance, fault, allowance, reported, diagnostics);
+        if (found.length > 0 && ++faults === MOST_FAULTS) return;
+      }
+    }
+  }
+}
+
+function report(
+  { machine }: Reach,
+  entrance: Entrance,
+  { packets, fate, starved }: Fault,
+  allowance: Allowance,
+  reported: Set<string>,
+  diagnostics: Diagnostics,
+): void {
+  const { space, wiring } = machine;
+  const example = exampleOf(machine, entrance, packets);
+  const journey = new Network(machine).send(example.at, example.packet, example.circumstances);
+  const code = fate === LOOP ? "forwarding-loop" : fate === NOTHING ? "black-hole" : "wrong-delivery";
+  const reason = allowance.reasons.find((one) => space.meets(one.packets, example.set))?.span;
+  const cause = lastCause(wiring, journey);
+  const span: Span = reason ?? cause?.span ?? entrance.switch.span;
+  const key = `${code} ${span.file.path} ${span.start}`;
+  if (reported.has(key)) return;
+  reported.add(key);
+
+  const allowed = [...allowance.fates].filter(([, set]) => space.meets(set, example.set)).map(([one]) => one);
+  const whileDown =
+    example.down.length > 0 ? ` while ${example.down.map(({ name }) => name).join(" and ")} is down` : "";
+  const subject = `a packet from ${portName(example.at)}${whileDown}`;
+  const message = starved
+    ? `${subject} is never ${describeFate(starved)}, although that is a member of the pool`
+    : `${subject} ${describeEnd(wiring, journey, example.packet)}` +
+      (allowed.length > 0 ? `; it should be ${describeFate(allowed[0])}` : "");
+  diagnostics.report(code, span, message, {
+    hint: `The flows do not keep to the policy. Follow the packet with \`ofcc trace\` and these flags:\n${traceFlags(example)}`,
+    related: cause && cause.span !== span ? [{ span: cause.span, message: `its last flow is for ${cause.label}` }] : [],
+  });
+}
+
+function describeFate({ kind, socket }: Fate): string {
+  if (socket) return `delivered to ${"name" in socket ? socket.name : portName(socket.at)}`;
+  if (kind === "owner") return "delivered unchanged to the device that has its destination MAC";
+  return kind === "several" ? "delivered unchanged, once, to every other host port" : "dropped";
+}

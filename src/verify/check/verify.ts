@@ -1,0 +1,26 @@
+import type { Compilation } from "../../compilation.js";
+import type { Diagnostics } from "../../diagnostics/diagnostic.js";
+import { Machine } from "../evaluate/machine.js";
+import { Reach } from "../evaluate/reach.js";
+import { checkConformance } from "./conformance.js";
+import { checkOverlaps } from "./overlap.js";
+import { RoundTrips } from "./round-trips.js";
+
+/** Reports every way in which the compiled flows fail the policy. */
+export function verifyFlows(compilation: Compilation, diagnostics: Diagnostics): void {
+  const { policy, program } = compilation;
+  for (const { switch: at, flows, learnedFlows } of program.switches) {
+    if (at.capacity === undefined || flows.length + learnedFlows <= at.capacity) continue;
+    const message = `${at.name} may come to hold ${flows.length} fixed and ${learnedFlows} learned flows`;
+    diagnostics.report("over-capacity", at.spans.capacity ?? at.span, `${message}, and holds ${at.capacity}`, {
+      hint: "Raise `capacity`, or lower `hosts` or the `limit` of `learn` rules.",
+    });
+  }
+  const machine = new Machine(policy, program);
+  checkOverlaps(machine, diagnostics);
+  const trips = new RoundTrips(machine);
+  checkConformance(compilation, new Reach(machine), diagnostics, (entrance, outcomes) =>
+    trips.consider(entrance, outcomes),
+  );
+  trips.check(diagnostics);
+}

@@ -1,0 +1,132 @@
+// Whose new connections go elsewhere under another version of a policy, according to the flows of both.
+import type { Compilation } from "../../compilation.js";
+import type { Switch } from "../../model/policy.js";
+import type { Family } from "../../support/bits.js";
+import { remember, unique } from "../../support/maps.js";
+import { byCodePoint } from "../../support/order.js";
+import { SLOT } from "../evaluate/header.js";
+import { Machine } from "../evaluate/machine.js";
+import { Reach } from "../evaluate/reach.js";
+import { targetOfFate } from "../expectations.js";
+import { targetName } from "../request.js";
+import { NONE, type Bdd } from "../sets/bdd.js";
+import { include, isPartOf, type Space } from "../sets/space.js";
+import { isConstant } from "../sets/words.js";
+
+/** Packets at one switch that go to `before` in one version and to `after` in the other. */
+export interface Shift {
+  readonly before: string;
+  readonly after: string;
+  readonly down: readonly string[];
+  readonly packets: Bdd;
+}
+
+/** By the target's name, such as "edge1 via nat". The sets of a pool's members overlap. */
+type Targets = Map<string, Bdd>;
+
+export class Comparison {
+  readonly sides: readonly Reach[];
+  private readonly plain: (set: Bdd) => Bdd;
+  private readonly withRoom: ((set: Bdd) => Bdd)[];
+  private readonly statesOf: (set: Bdd) => Bdd;
+  private readonly inState = new Map<string, (set: Bdd) => Bdd>();
+
+  constructor(
+    private readonly space: Space,
+    versions: readonly [Compilation, Compilation],
+  ) {
+    this.sides = versions.map(({ policy, program }) => new Reach(new Machine(policy, program, space)));
+    // Each version is sent to its own gateways, so the MAC says nothing. The rest only picks among equals.
+    this.plain = space.eliminator((variable) =>
+      isPartOf(variable, "eth_dst", "hash", "tcp_flags", "fragment", "room_for_hosts") ? "any" : undefined,
+    );
+    this.withRoom = [false, true].map((room) =>
+      space.eliminator((variable) => (isPartOf(variable, "room_for_connections") ? room : undefined)),
+    );
+    this.statesOf = space.eliminator((variable) => (isPartOf(variable, "down") ? undefined : "any"));
+  }
+
+  /** The ports and tags that users can send on at this switch in both versions. */
+  senders(pair: readonly Switch[]): Bdd {
+    const { space } = this;
+    const outerTags = this.sides.flatMap(({ machine }) => machine.policy.tunnels.map(({ outer }) => space.vlan(outer)));
+    const ports = this.sides.map((side, index) => side.entering({ switch: pair[index], family: 4 }));
+    return space.minus(space.intersection(...ports), space.union(outerTags));
+  }
+
+  /** First with every cache up. Packets that agree then are compared with more and more caches down. */
+  *shifts(pair: readonly Switch[], family: Family): Iterable<Shift> {
+    const { space } = this;
+    const senders = this.senders(pair);
+    const raw = this.sides.map((side, index) => this.outcomesByName(side, pair[index], family, senders));
+    if (raw[0].size === raw[1].size && [...raw[0]].every(([name, set]) => raw[1].get(name) === set)) return;
+    const [before, after] = raw.map((targets) => this.simplified(targets));
+    let differing = space.union(
+      unique([...before.keys(), ...after.keys()]).map((name) => {
+        const [a, b] = [before.get(name) ?? NONE, after.get(name) ?? NONE];
+        return space.or(space.minus(a, b), space.minus(b, a));
+      }),
+    );
+    while (differing !== NONE) {
+      const raised = space.least(this.statesOf(differing));
+      const down = space.cachesAmong(raised).sort(byCodePoint);
+      const restrict = remember(this.inState, down.join(), () =>
+        space.eliminator((variable) => (isPartOf(variable, "down") ? raised.has(variable) : undefined)),
+      );
+      const changed = restrict(differing);
+      for (const [from, part] of this.divide(changed, before, restrict, down))
+        for (const [to, packets] of this.divide(part, after, restrict, down))
+          if (from !== to) yield { before: from, after: to, down, packets };
+      differing = space.minus(differing, changed);
+    }
+  }
+
+  private outcomesByName(side: Reach, at: Switch, family: Family, senders: Bdd): Targets {
+    const { space } = this;
+    const { policy, wiring } = side.machine;
+    const near = policy.gateways.filter((gateway) => wiring.reaches(at, gateway.at.switch));
+    const leaving = space.oneOf(
+      "eth_dst",
+      near.flatMap(({ macs }) => macs),
+    );
+    const packets = space.intersection(senders, leaving, space.opening(), space.equal("room_for_hosts", 1));
+    const targets: Targets = new Map();
+    if (leaving === NONE) targets.set("drop", senders);
+    for (const [fate, meeting] of side.outcomes({ switch: at, family }, packets)) {
+      const translated = fate.frame && isConstant(fate.frame[SLOT.ip_dst]);
+      include(space, targets, targetName(targetOfFate(fate)) + (translated ? " via" : ""), meeting);
+    }
+    return targets;
+  }
+
+  /** Only `learn` gives up when there is no room, which tells it from `nat`. */
+  private simplified(raw: Targets): Targets {
+    const { space } = this;
+    const targets: Targets = new Map();
+    for (const [name, meeting] of raw) {
+      const set = this.plain(meeting);
+      const roomy = this.withRoom[1](set);
+      if (!name.endsWith(" via")) include(space, targets, name, roomy);
+      else {
+        include(space, targets, `${name} nat`, space.and(roomy, this.withRoom[0](set)));
+        include(space, targets, `${name} learn`, space.minus(roomy, this.withRoom[0](set)));
+      }
+    }
+    return targets;
+  }
+
+  private divide(packets: Bdd, targets: Targets, restrict: (set: Bdd) => Bdd, down: readonly string[]): Targets {
+    const { space } = this;
+    let parts: Targets = new Map([["", packets]]);
+    for (const [target, set] of [...targets].sort(([a], [b]) => byCodePoint(a, b))) {
+      const name = down.includes(target.split(" ")[0]) ? "drop" : target;
+      const divided: Targets = new Map();
+      for (const [names, part] of parts) {
+        include(space, divided, names ? `${names} or ${name}` : name, space.and(part, restrict(set)));
+        include(space, divided, names, space.minus(part, restrict(set)));
+      }
+      parts = divided;
+    }
+    return parts;
+  }
+}

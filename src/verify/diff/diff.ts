@@ -1,0 +1,82 @@
+import type { Compilation } from "../../compilation.js";
+import { FAMILIES, type Family } from "../../support/bits.js";
+import { remember } from "../../support/maps.js";
+import { portName } from "../evaluate/wiring.js";
+import { exampleOf } from "../example.js";
+import { formatPacket } from "../packet.js";
+import { hasFamily, PolicySets } from "../sets/policy-sets.js";
+import { Space } from "../sets/space.js";
+import { Comparison } from "./behaviour.js";
+import { equipmentChanges, type EquipmentChange } from "./equipment.js";
+import { flowChanges, type SwitchChange } from "./flows.js";
+import { Naming } from "./naming.js";
+
+/** "`traffic` from `from` at `at`, while `down` is down: `before` → `after`". */
+export interface BehaviourChange {
+  readonly traffic: string;
+  readonly from: string;
+  readonly users: readonly string[];
+  readonly at: readonly string[];
+  /** Whether `at` is every switch that both versions have, and more than one. */
+  readonly everywhere: boolean;
+  /** Given where the caches have both families and only one is affected. */
+  readonly family?: Family;
+  readonly down: readonly string[];
+  readonly before: string;
+  readonly after: string;
+  readonly example: { readonly at: string; readonly packet: string };
+}
+
+export interface Difference {
+  readonly behaviour: readonly BehaviourChange[];
+  readonly network: readonly EquipmentChange[];
+  readonly switches: readonly SwitchChange[];
+}
+
+export function diffPolicies(old: Compilation, now: Compilation): Difference {
+  return {
+    behaviour: behaviourChanges(old, now),
+    network: equipmentChanges(old.policy, now.policy),
+    switches: flowChanges(old.program, now.program),
+  };
+}
+
+function behaviourChanges(old: Compilation, now: Compilation): BehaviourChange[] {
+  const space = new Space();
+  const comparison = new Comparison(space, [old, now]);
+  const oldSwitches = new Map(old.policy.switches.map((at) => [at.name, at]));
+  const pairs = now.policy.switches.flatMap((at) =>
+    oldSwitches.has(at.name) ? [[oldSwitches.get(at.name)!, at]] : [],
+  );
+  const caches = [...old.policy.caches, ...now.policy.caches];
+  const dualStack = FAMILIES.every((family) => caches.some((cache) => hasFamily(cache, family)));
+  const changes = new Map<string, BehaviourChange>();
+  for (const family of FAMILIES) {
+    let naming: Naming | undefined;
+    const own = new Map<string, Omit<BehaviourChange, "everywhere"> & { at: string[] }>();
+    for (const pair of pairs) {
+      for (const { packets: shifted, ...shift } of comparison.shifts(pair, family)) {
+        naming ??= new Naming([old, now].map(({ policy }) => new PolicySets(space, policy, family)));
+        for (const { packets, ...named } of naming.name(shifted, pair, comparison.senders(pair))) {
+          const { at } = remember(own, JSON.stringify([named, shift]), () => {
+            const example = exampleOf(comparison.sides[1].machine, { switch: pair[1], family }, packets);
+            return {
+              ...named,
+              at: [],
+              ...shift,
+              example: { at: portName(example.at), packet: formatPacket(example.packet) },
+            };
+          });
+          if (at.at(-1) !== pair[1].name) at.push(pair[1].name);
+        }
+      }
+    }
+    for (const [words, change] of own) {
+      const key = `${words} ${change.at.join()}`;
+      const other = changes.get(key);
+      const everywhere = pairs.length > 1 && change.at.length === pairs.length;
+      changes.set(key, { ...(other ?? change), everywhere, family: dualStack && !other ? family : undefined });
+    }
+  }
+  return [...changes.values()].sort((a, b) => a.down.length - b.down.length);
+}

@@ -1,0 +1,79 @@
+import { harmless } from "../../diagnostics/render/harmless.js";
+import { textTable } from "../../output/text-table.js";
+import { listOf } from "../wording.js";
+import type { BehaviourChange, Difference } from "./diff.js";
+
+/** GitHub refuses a comment of more than 65,536 characters. Each of the four parts gets less than a quarter. */
+const MOST_CHARACTERS = 15_000;
+const SAME_BEHAVIOUR = "No traffic goes elsewhere.";
+const SAME_FLOWS = "No flow changes.";
+
+function subjectOf({ traffic, family, from, at, everywhere, down }: BehaviourChange): string {
+  const where = everywhere ? "every switch" : listOf(at);
+  const when = down.length > 0 ? `, while ${listOf(down, Infinity)} ${down.length === 1 ? "is" : "are"} down` : "";
+  return `${traffic}${family ? ` (IPv${family})` : ""} from ${from} at ${where}${when}`;
+}
+
+/** A change to something that has no name needs an example to be understood. */
+function exampleOf({ traffic, from, example }: BehaviourChange): string | undefined {
+  const vague = /(?:^|, | and )(?:part of|other|some) /;
+  return vague.test(traffic) || vague.test(from) ? `${example.packet} at ${example.at}` : undefined;
+}
+
+export function diffText({ behaviour, network, switches }: Difference, { flows = false } = {}): string {
+  const lines = behaviour.flatMap((change) => {
+    const example = exampleOf(change);
+    return [`${subjectOf(change)}: ${change.before} → ${change.after}`, ...(example ? [`  such as ${example}`] : [])];
+  });
+  const rows = switches.map((change) => [change.name, change.add, change.modify, change.delete]);
+  const parts = [
+    lines.map(harmless).join("\n") || SAME_BEHAVIOUR,
+    network.map(({ thing, change }) => harmless(`${thing}: ${change}`)).join("\n"),
+    rows.length > 0 ? textTable(["switch", "add", "modify", "delete"], rows).trimEnd() : SAME_FLOWS,
+    ...(flows ? switches.map(({ name, lines }) => [`# ${name}`, ...lines].join("\n")) : []),
+  ];
+  return `${parts.filter(Boolean).join("\n\n")}\n`;
+}
+
+/** Names hold no markup but `_`. */
+function escaped(text: string): string {
+  return harmless(text).replaceAll("_", "\\_");
+}
+
+function bounded(lines: readonly string[], more: (count: number) => string): string[] {
+  let size = 0;
+  const shown = lines.filter((line) => (size += line.length + 1) <= MOST_CHARACTERS);
+  return shown.length < lines.length ? [...shown, more(lines.length - shown.length)] : shown;
+}
+
+function table(header: readonly string[], rows: readonly (readonly (string | number)[])[]): string {
+  const line = (cells: readonly (string | number)[]): string => `| ${cells.join(" | ")} |`;
+  const body = bounded(rows.map(line), (count) => line([`and ${count} more`, ...header.slice(1).map(() => "")]));
+  return [line(header), line(header.map(() => "---")), ...body].join("\n");
+}
+
+export function diffMarkdown({ behaviour, network, switches }: Difference): string {
+  const shifts = behaviour.map((change) => {
+    const example = exampleOf(change);
+    const subject = escaped(subjectOf(change)) + (example ? `<br>such as \`${example.replaceAll("|", "\\|")}\`` : "");
+    return [subject, escaped(change.before), escaped(change.after)];
+  });
+  const parts = ["### Behaviour", shifts.length > 0 ? table(["Traffic", "Before", "After"], shifts) : SAME_BEHAVIOUR];
+  const equipment = network.map(({ thing, change }) => [escaped(thing), escaped(change)]);
+  if (equipment.length > 0) parts.push("### Network", table(["What", "Change"], equipment));
+  parts.push("### Flows");
+  if (switches.length === 0) return `${[...parts, SAME_FLOWS].join("\n\n")}\n`;
+  const counts = switches.map((change) => [escaped(change.name), change.add, change.modify, change.delete]);
+  const lines = bounded(
+    switches.flatMap(({ name, lines }) => [`@@ ${name} @@`, ...lines]),
+    (count) => `@@ and ${count} more lines @@`,
+  );
+  const listing = ["```diff", ...lines, "```"].join("\n");
+  parts.push(
+    table(["Switch", "Add", "Modify", "Delete"], counts),
+    "<details><summary>Flow by flow</summary>",
+    listing,
+    "</details>",
+  );
+  return `${parts.join("\n\n")}\n`;
+}

@@ -1,0 +1,122 @@
+// Runs a policy's `test` blocks on its flows. An expectation holds for all its packets at once, not for a sample.
+import type { Compilation } from "../compilation.js";
+import { lineOf } from "../diagnostics/source.js";
+import type { Expectation, Place } from "../model/policy.js";
+import { covers, hostPattern } from "../support/bits.js";
+import { LOOP, NOTHING, type Fate } from "./evaluate/fate.js";
+import { Machine } from "./evaluate/machine.js";
+import { Reach } from "./evaluate/reach.js";
+import { portName } from "./evaluate/wiring.js";
+import { exampleOf } from "./example.js";
+import { USUAL } from "./packet.js";
+import { targetName, type Target } from "./request.js";
+import { NONE, type Bdd } from "./sets/bdd.js";
+import { PolicySets } from "./sets/policy-sets.js";
+import { masked, TAG_PRESENT, TCP_FLAG } from "./sets/space.js";
+import { statementOf, tracePacket, type Trace } from "./trace/trace.js";
+
+export interface ExpectationResult {
+  readonly expectation: string;
+  readonly file: string;
+  readonly line: number;
+  readonly passed: boolean;
+  readonly message?: string;
+  readonly trace?: Trace;
+}
+
+export interface TestResult {
+  readonly title: string;
+  readonly file: string;
+  readonly line: number;
+  readonly expectations: readonly ExpectationResult[];
+}
+
+export function runTests(compilation: Compilation): TestResult[] {
+  const reach = new Reach(new Machine(compilation.policy, compilation.program));
+  return compilation.policy.tests.map(({ title, span, expectations }) => ({
+    title,
+    file: span.file.name,
+    line: lineOf(span),
+    expectations: expectations.map((expectation) => {
+      const failure = failureOf(compilation, reach, expectation);
+      const { span } = expectation;
+      return { expectation: statementOf(span), file: span.file.name, line: lineOf(span), passed: !failure, ...failure };
+    }),
+  }));
+}
+
+/** For a packet that is addressed to a gateway. */
+export function targetOfFate(fate: Fate): Target {
+  if (fate === NOTHING || fate === LOOP) return fate === LOOP ? "loop" : "drop";
+  if (fate.socket?.kind === "cache") return fate.socket;
+  return fate.kind === "owner" || fate.socket?.kind === "gateway" ? "origin" : "hosts";
+}
+
+/** The user's new connections. What the user leaves open is filled so that the packet is nobody else's. */
+function packetsOf(sets: PolicySets, { user, protocol, address, port, down }: Expectation): Bdd {
+  const { space, policy, family } = sets;
+  const own = user.addresses.filter((pattern) => pattern.family === family);
+  const narrower = policy.users
+    .flatMap((other) => (other === user ? [] : other.addresses))
+    .filter(
+      (inner) => inner.family === family && own.some((outer) => covers(outer, inner) && outer.mask !== inner.mask),
+    );
+  const sources = user.addresses.length > 0 ? own : [hostPattern({ family, value: USUAL.src[family] })];
+  return space.intersection(
+    space.prefer(sets.addresses("src", sources), [space.not(sets.addresses("src", narrower))]),
+    space.oneOf("eth_src", user.macs.length > 0 ? user.macs : [USUAL.ethSrc]),
+    user.vlan === undefined ? space.matching("outer_tag", masked(0, TAG_PRESENT)) : space.vlan(user.vlan),
+    space.protocol(protocol),
+    space.equal("fragment", 0),
+    space.equal("dst_port", port),
+    space.equal("tcp_flags", protocol === "tcp" ? TCP_FLAG.syn : 0),
+    space.equal("room_for_hosts", 1),
+    space.equal("room_for_connections", 1),
+    ...policy.caches.map((cache) => (down.includes(cache) ? space.down(cache) : space.not(space.down(cache)))),
+    space.address("dst", hostPattern(address)),
+  );
+}
+
+function placesOf({ policy }: Compilation, { user, at }: Expectation): readonly Place[] {
+  if (!at) return user.places.length > 0 ? user.places : policy.switches.map((one) => ({ switch: one }));
+  const own = at.ports ? [] : user.places.filter((place) => place.switch === at.switch);
+  return own.length > 0 ? own : [at];
+}
+
+function failureOf(
+  compilation: Compilation,
+  reach: Reach,
+  expectation: Expectation,
+): { message: string; trace?: Trace } | undefined {
+  const { machine } = reach;
+  const { space, policy, wiring } = machine;
+  const { user, address, target, down } = expectation;
+  const sets = new PolicySets(space, policy, address.family);
+  const packets = packetsOf(sets, expectation);
+  if (packets === NONE) return { message: `${user.name} has no IPv${address.family} address to send from` };
+  const wanted: readonly Target[] = typeof target !== "string" && target.kind === "pool" ? target.caches : [target];
+  for (const { switch: at, ports } of placesOf(compilation, expectation)) {
+    const entrance = { switch: at, family: address.family };
+    const near = policy.gateways.filter((gateway) => wiring.reaches(at, gateway.at.switch));
+    const macs = (near.length > 0 ? near : policy.gateways).flatMap((gateway) => gateway.macs);
+    const place = space.and(
+      reach.entering(entrance),
+      ports ? space.within("in_port", [ports]) : reach.entering(entrance),
+    );
+    const sent = space.intersection(
+      place,
+      space.oneOf("eth_dst", macs.length > 0 ? macs : [USUAL.ethSrc - 1n]),
+      packets,
+    );
+    for (const [fate, meeting] of reach.outcomes(entrance, sent)) {
+      const reached = targetOfFate(fate);
+      const actual = down.some((cache) => cache === reached) ? "drop" : reached;
+      if (wanted.includes(actual)) continue;
+      const example = exampleOf(machine, entrance, meeting);
+      const name = typeof target === "string" ? target : target.name;
+      const message = `from ${portName(example.at)} it goes to ${targetName(actual)}, not ${name}`;
+      return { message, trace: tracePacket(compilation, machine, example) };
+    }
+  }
+  return undefined;
+}

@@ -1,0 +1,61 @@
+import { harmless } from "../diagnostics/render/harmless.js";
+import type { ExpectationResult, TestResult } from "./expectations.js";
+import { traceText } from "./trace/text.js";
+
+export function tally(tests: readonly TestResult[]): { passed: number; failed: number } {
+  const all = tests.flatMap((test) => test.expectations);
+  const passed = all.filter((one) => one.passed).length;
+  return { passed, failed: all.length - passed };
+}
+
+export function testsText(tests: readonly TestResult[]): string {
+  const lines = tests.flatMap((test) => {
+    const failures = test.expectations.filter(({ passed }) => !passed);
+    return [`${failures.length > 0 ? "FAIL" : "ok  "}  ${test.title}`, ...failures.flatMap(failureLines)];
+  });
+  const { passed, failed } = tally(tests);
+  return `${[...lines, `${passed} passed, ${failed} failed`].map(harmless).join("\n")}\n`;
+}
+
+function failureLines({ file, line, expectation, message, trace }: ExpectationResult): string[] {
+  const traced = trace ? traceText(trace).split("\n") : [];
+  return [`  ${file}:${line}: ${expectation}`, `  ${message}`, "", ...traced.map((text) => text && `    ${text}`)];
+}
+
+/** XML 1.0 cannot hold control characters even as references, so `harmless` spells them out. */
+function escaped(text: string | number): string {
+  const lines = String(text).split("\n").map(harmless);
+  return lines
+    .join("\n")
+    .replace(/[\ufffe\uffff]/g, "\ufffd")
+    .replace(/[<>&"]/g, (mark) => `&#${mark.charCodeAt(0)};`);
+}
+
+function open(tag: string, attributes: Record<string, string | number>): string {
+  return `<${[tag, ...Object.entries(attributes).map(([name, value]) => `${name}="${escaped(value)}"`)].join(" ")}`;
+}
+
+/** A suite for each `test` block and a case for each `expect`. It holds no times, so equal input gives equal bytes. */
+export function testsJunit(tests: readonly TestResult[]): string {
+  const counts = (some: readonly TestResult[]): Record<string, number> => {
+    const { passed, failed } = tally(some);
+    return { tests: passed + failed, failures: failed, errors: 0 };
+  };
+  const lines = [
+    '<?xml version="1.0" encoding="UTF-8"?>',
+    `${open("testsuites", { name: "ofcc", ...counts(tests) })}>`,
+  ];
+  for (const test of tests) {
+    lines.push(`  ${open("testsuite", { name: test.title, file: test.file, ...counts([test]) })}>`);
+    for (const { expectation, file, line, message, trace } of test.expectations) {
+      const start = `    ${open("testcase", { name: expectation, classname: test.title, file, line })}`;
+      if (message === undefined) lines.push(`${start}/>`);
+      else {
+        const body = escaped(trace ? traceText(trace) : message);
+        lines.push(`${start}>`, `      ${open("failure", { message })}>${body}</failure>`, "    </testcase>");
+      }
+    }
+    lines.push("  </testsuite>");
+  }
+  return `${[...lines, "</testsuites>"].join("\n")}\n`;
+}

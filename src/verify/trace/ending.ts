@@ -1,0 +1,68 @@
+// How a packet's way ended, in words.
+import type { Cause } from "../../openflow/flow.js";
+import { formatAddress, formatMac } from "../../support/address-text.js";
+import { SLOT } from "../evaluate/header.js";
+import type { Delivery, Journey, Visit } from "../evaluate/network.js";
+import { portName, reservedMacs, type Wiring } from "../evaluate/wiring.js";
+import { familyOf, type Packet } from "../packet.js";
+import { soleDelivery } from "../request.js";
+
+export interface Rewrite {
+  readonly field: string;
+  readonly from: string;
+  readonly to: string;
+}
+
+function fieldsOf(packet: Packet): Record<string, string> {
+  const family = familyOf(packet) ?? 4;
+  const layer = family === 4 ? "nw" : "ipv6";
+  return {
+    dl_src: formatMac(packet.ethSrc),
+    dl_dst: formatMac(packet.ethDst),
+    vlan: packet.tags.map((tag) => tag & 0xfff).join(".") || "none",
+    [`${layer}_src`]: formatAddress({ family, value: packet.src }),
+    [`${layer}_dst`]: formatAddress({ family, value: packet.dst }),
+    tp_src: String(packet.srcPort),
+    tp_dst: String(packet.dstPort),
+  };
+}
+
+export function rewritesBetween(before: Packet, after: Packet): Rewrite[] {
+  const now = fieldsOf(after);
+  return Object.entries(fieldsOf(before))
+    .map(([field, from]) => ({ field, from, to: now[field] }))
+    .filter(({ from, to }) => from !== to);
+}
+
+/** Without the copies by which switches tell one another where a host is, unless one of those loops. */
+export function ownVisits(wiring: Wiring, { visits, loop }: Journey): Visit[] {
+  const announcement = reservedMacs(wiring.policy)?.value;
+  return visits.filter((visit) => !visit.previous || loop || visit.frame[SLOT.eth_dst].value !== announcement);
+}
+
+export function lastCause(wiring: Wiring, journey: Journey): Cause | undefined {
+  const step = (journey.loop ?? ownVisits(wiring, journey).at(-1))?.steps.at(-1);
+  return step && (step.kind === "flow" ? step.flow : step.group).cause;
+}
+
+export function describePort(wiring: Wiring, delivery: Delivery): string {
+  if (delivery.port === "access") return `the access ports of ${delivery.switch.name}`;
+  const port = { switch: delivery.switch, port: delivery.port };
+  const socket = wiring.socket(port);
+  return socket && "name" in socket ? `${socket.kind} ${socket.name} at ${portName(port)}` : portName(port);
+}
+
+/** Completes "the packet ...". */
+export function describeEnd(wiring: Wiring, journey: Journey, sent: Packet): string {
+  const { loop, lost, deliveries } = journey;
+  if (loop) return `loops: it comes back to ${portName(loop.at)} as it was before`;
+  if (deliveries.length === 0 && lost.length > 0) return `is lost: ${describePort(wiring, lost[0])} is down`;
+  if (deliveries.length === 0) return `is dropped at ${ownVisits(wiring, journey).at(-1)!.at.switch.name}`;
+  const changes = rewritesBetween(sent, deliveries[0].packet).map(({ field, to }) => `${field}=${to}`);
+  const form = changes.length > 0 ? `with ${changes.join(",")}` : "unchanged";
+  const sole = soleDelivery(journey);
+  if (sole) return `reaches ${describePort(wiring, sole)}, ${form}`;
+  const places = deliveries.map((delivery) => describePort(wiring, delivery));
+  const more = places.length > 6 ? ` and ${places.length - 5} more` : "";
+  return `is copied to ${places.slice(0, more ? 5 : 6).join(", ")}${more}, ${form}`;
+}

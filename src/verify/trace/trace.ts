@@ -1,0 +1,126 @@
+// One packet's way there and back, as plain data: this is what `trace --json` prints.
+import type { Compilation } from "../../compilation.js";
+import { lineOf, type Span } from "../../diagnostics/source.js";
+import type { Port } from "../../model/policy.js";
+import { formatGroup, formatInstructions, formatSelector } from "../../openflow/ovs-text.js";
+import { packetOf, SLOT } from "../evaluate/header.js";
+import type { Machine } from "../evaluate/machine.js";
+import { Network, pathTo, type Journey, type Step, type Visit } from "../evaluate/network.js";
+import { portName, reservedMacs } from "../evaluate/wiring.js";
+import type { Example } from "../example.js";
+import { answerTo, formatPacket, hasPorts, type Packet } from "../packet.js";
+import { soleDelivery, targetName, targetOf } from "../request.js";
+import { describeEnd, ownVisits, rewritesBetween, type Rewrite } from "./ending.js";
+import { verdictsOn } from "./reasons.js";
+
+interface Source {
+  readonly file: string;
+  readonly line: number;
+}
+
+export interface TraceStep extends Source {
+  readonly switch: string;
+  readonly inPort: number;
+  /** Counts the switches on the way, from 0. */
+  readonly hop: number;
+  readonly table: number;
+  readonly stage: string;
+  /** A flow, or the group that a flow of this table called. */
+  readonly flow: string;
+  readonly note?: string;
+  readonly rewrites: readonly Rewrite[];
+}
+
+export interface Way {
+  readonly from: string;
+  readonly packet: string;
+  readonly steps: readonly TraceStep[];
+  /** Completes "the packet ...". */
+  readonly end: string;
+}
+
+export interface Trace extends Way {
+  readonly target: string;
+  readonly down: readonly string[];
+  readonly rules: readonly (Partial<Source> & {
+    readonly rule?: string;
+    readonly taken: boolean;
+    readonly reason: string;
+  })[];
+  readonly reply?: Way;
+}
+
+function sourceOf(span: Span): Source {
+  return { file: span.file.name, line: lineOf(span) };
+}
+
+/** A statement on one line, without its comments. */
+export function statementOf({ file, start, end }: Span): string {
+  return file.text.slice(start, end).replace(/#.*/g, "").replace(/\s+/g, " ");
+}
+
+export function tracePacket(compilation: Compilation, machine: Machine, question: Omit<Example, "set">): Trace {
+  const { at, packet, down, circumstances } = question;
+  const network = new Network(machine);
+  const journey = network.send(at, packet, circumstances);
+  const server = !journey.loop && hasPorts(packet) && !packet.fragment ? soleDelivery(journey) : undefined;
+  const answer = server && machine.wiring.connected(at.switch, server.switch) ? answerTo(server.packet) : undefined;
+  return {
+    target: targetName(targetOf(machine.wiring, journey)),
+    down: down.map(({ name }) => name),
+    rules: verdictsOn(compilation, machine, at, packet).map(({ span, ...verdict }) => ({
+      ...(span && { ...sourceOf(span), rule: statementOf(span) }),
+      ...verdict,
+    })),
+    ...wayOf(machine, at, packet, journey),
+    reply: answer && wayOf(machine, server!, answer, network.send(server!, answer, circumstances)),
+  };
+}
+
+function wayOf(machine: Machine, from: Port, packet: Packet, journey: Journey): Way {
+  const last = journey.loop ?? soleDelivery(journey)?.visit;
+  const visits = last ? pathTo(last) : ownVisits(machine.wiring, journey);
+  return {
+    from: portName(from),
+    packet: formatPacket(packet),
+    steps: visits.flatMap((visit, hop) => stepsOf(machine, visit, hop)),
+    end: describeEnd(machine.wiring, journey, packet),
+  };
+}
+
+function stepsOf({ policy, program }: Machine, { at, frame, steps }: Visit, hop: number): TraceStep[] {
+  const announcement =
+    frame[SLOT.eth_dst].value === reservedMacs(policy)?.value ? undefined : reservedMacs(policy)?.value;
+  let table = program.firstTable;
+  return steps
+    .filter(({ header }) => header[SLOT.eth_dst].value !== announcement)
+    .map((step) => {
+      if (step.kind === "flow") table = step.flow.table;
+      const changes = step.changes.filter(([, after]) => after[SLOT.eth_dst].value !== announcement);
+      const announces = changes.length < step.changes.length;
+      return {
+        switch: at.switch.name,
+        inPort: at.port,
+        hop,
+        table,
+        stage: program.tableNames.get(table) ?? "",
+        flow: textOf(step),
+        ...sourceOf((step.kind === "flow" ? step.flow : step.group).cause.span),
+        note: announces ? "a copy tells the other switches where the sender is" : noteOn(step),
+        rewrites: changes.length > 0 ? rewritesBetween(packetOf(changes[0][0]), packetOf(changes.at(-1)![1])) : [],
+      };
+    });
+}
+
+function textOf(step: Step): string {
+  if (step.kind === "group") return formatGroup(step.group);
+  return `${step.learned ? "(learned)" : formatSelector(step.flow)} actions=${formatInstructions(step.flow)}`.trim();
+}
+
+function noteOn(step: Step): string | undefined {
+  if (step.kind === "flow") return undefined;
+  const { bucket, group } = step;
+  if (bucket === undefined) return "no bucket is live";
+  if (group.type === "select") return `takes bucket ${bucket}; a switch picks by a hash, and --hash shows the others`;
+  return `takes bucket ${bucket}, the first that is live`;
+}
