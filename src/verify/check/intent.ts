@@ -106,7 +106,8 @@ export class Intent {
     for (const { prefix, span } of this.compilation.policy.contents)
       if (prefix.family === this.family)
         this.allowance.reasons.push({ span, packets: space.and(packets, space.address("dst", prefix)) });
-    let unowned = space.and(packets, space.opening());
+    // A switch cannot tell port 0 from a fragment.
+    let unowned = space.minus(space.and(packets, space.opening()), space.equal("dst_port", 0));
     this.promiseNothing(space.minus(packets, unowned));
     for (const [cache, ids] of owners) {
       const asking = space.and(unowned, ids);
