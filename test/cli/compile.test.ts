@@ -21,7 +21,7 @@ link core:1 -- Item:1 { delay 1.5ms }
 gateway internet { at core:10; mac 02:00:00:00:00:01; ip 10.0.0.1 }
 cache near { at Item:11; mac 02:00:00:00:01:01; ip 10.0.0.101; port 3129; size 1GB }
 cache far { at core:11; mac 02:00:00:00:01:02; ip 10.0.0.102 }
-user Zoe { ip 10.0.0.20; demand Item 1234.5 }
+user Zoe { ip 10.0.0.20; at Item; demand Item 1234.5 }
 user ada { ip 10.0.0.21; demand core 1000.25 }
 `,
 };
