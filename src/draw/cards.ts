@@ -3,7 +3,7 @@ import { INK, MUTED } from "./colours.js";
 import { cacheIcon, gatewayIcon } from "./icons.js";
 import { layOut, type Size } from "./layout.js";
 import { aboutWire, demandText, type Scene, type Site } from "./scene.js";
-import { element, text, textWidth, tooltip, type Figure, type Markup } from "./svg.js";
+import { element, placed, text, textWidth, tooltip, type Figure, type Markup } from "./svg.js";
 
 const NAME_SIZE = 14;
 const ROW_SIZE = 12;
@@ -14,13 +14,22 @@ const ICON = 16;
 
 export async function cardFigure(scene: Scene): Promise<Figure> {
   const sizes = scene.sites.map(sizeOf);
-  const { width, height, centres, paths } = await layOut(scene, sizes);
+  // In a large network, the few cards that hold a cache grow, so as to be found when all of it is on one screen.
+  const holders = scene.sites.filter((site) => site.chosen.length > 0).length;
+  const growth = Math.max(1, Math.min(4, Math.sqrt(scene.sites.length / Math.max(50, 8 * holders))));
+  const scales = scene.sites.map((site) => (site.chosen.length > 0 ? growth : 1));
+  const { width, height, centres, paths } = await layOut(
+    scene,
+    sizes.map((size, index) => ({ width: size.width * scales[index], height: size.height * scales[index] })),
+  );
   const dense = scene.wires.length > 4 * scene.sites.length && scene.sites.length > 20;
   const wires = scene.wires.map((wire, index) => {
     const style = { stroke: wire.colour, "stroke-width": dense ? 0.5 : wire.links.length > 1 ? 4 : 1.6 };
     return element("path", { d: paths[index], ...style }, [tooltip(aboutWire(wire))]);
   });
-  const cards = scene.sites.map((site, index) => card(site, centres[index].x, centres[index].y, sizes[index]));
+  const cards = scene.sites.map((site, index) =>
+    card(site, sizes[index], placed(centres[index].x, centres[index].y, scales[index])),
+  );
   return {
     width,
     height,
@@ -43,20 +52,20 @@ function sizeOf(site: Site): Size {
   return { width: Math.max(24, ...widths) + 3 * PAD, height: HEAD + count * ROW + (count > 0 ? 2 : 0) };
 }
 
-function card(site: Site, x: number, middle: number, { width, height }: Size): Markup {
+function card(site: Site, { width, height }: Size, transform: string): Markup {
   const { colour, idle, chosen } = site;
-  const [left, top] = [x - width / 2, middle - height / 2];
+  const [left, top] = [-width / 2, -height / 2];
   const outline = { stroke: colour.strong, "stroke-width": chosen.length > 0 ? 3 : 1 };
   const unused = idle.length > 0 ? `; unused here: ${idle.map(({ name }) => name).join(", ")}` : "";
   const parts = [
     tooltip(site.about + unused),
     element("rect", { x: left, y: top, width, height, rx: 7, fill: colour.tint, ...outline }),
-    text(site.switch.name, x - (idle.length > 0 ? ICON / 2 : 0), top + HEAD / 2, NAME_SIZE, { fill: INK }),
+    text(site.switch.name, idle.length > 0 ? -ICON / 2 : 0, top + HEAD / 2, NAME_SIZE, { fill: INK }),
     idle.length > 0 && cacheIcon(left + width - 12, top + HEAD / 2, "none", MUTED, 0.75),
   ];
   let y = top + HEAD + ROW / 2 - 3 - ROW;
   const iconX = left + PAD + 10;
-  const nameX = x + ICON / 2;
+  const nameX = ICON / 2;
   for (const { name } of site.gateways) {
     parts.push(gatewayIcon(iconX, (y += ROW)), text(name, nameX, y, ROW_SIZE, { fill: INK }));
   }
@@ -69,6 +78,6 @@ function card(site: Site, x: number, middle: number, { width, height }: Size): M
     );
   }
   for (const row of demandRow(site))
-    parts.push(text(row, x, (y += ROW), ROW_SIZE, { fill: INK, "font-style": "italic" }));
-  return element("g", { class: "switch", "text-anchor": "middle" }, parts);
+    parts.push(text(row, 0, (y += ROW), ROW_SIZE, { fill: INK, "font-style": "italic" }));
+  return element("g", { class: "switch", "text-anchor": "middle", transform }, parts);
 }

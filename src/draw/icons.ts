@@ -1,6 +1,6 @@
 // The marks that the figures and the legend share. Each is centred on x, y.
 import { INK } from "./colours.js";
-import { element, rounded, type Markup } from "./svg.js";
+import { element, placed, type Markup } from "./svg.js";
 
 /** A drum, about 10 by 12 at scale 1. */
 export function cacheIcon(x: number, y: number, fill: string, stroke: string, scale = 1): Markup {
@@ -12,8 +12,4 @@ export function cacheIcon(x: number, y: number, fill: string, stroke: string, sc
 export function gatewayIcon(x: number, y: number, scale = 1): Markup {
   const d = "M-6 0a6 6 0 0 1 12 0a6 6 0 0 1-12 0zM-6 0h12M0-6a8 8 0 0 1 0 12a8 8 0 0 1 0-12z";
   return element("path", { d, fill: "#ffffff", stroke: INK, transform: placed(x, y, scale) });
-}
-
-function placed(x: number, y: number, scale: number): string {
-  return `translate(${rounded(x)} ${rounded(y)})${scale === 1 ? "" : ` scale(${scale})`}`;
 }

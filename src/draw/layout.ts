@@ -32,15 +32,20 @@ export async function layOut(scene: Scene, sizes: readonly Size[]): Promise<Layo
   );
   const inches = (points: number): string => rounded(points / POINTS_PER_INCH);
   const span = Math.sqrt(sizes.reduce((area, { width, height }) => area + width * height, 0) / sizes.length);
+  const degrees = sites.map(() => 0);
+  for (const { from, to } of pulling) for (const end of [from, to]) degrees[end]++;
+  // Longer links at a busy switch leave room for its neighbours.
+  const length = (from: number, to: number): number =>
+    (span * 1.5 + 20) * Math.sqrt(Math.max(1, (degrees[from] + degrees[to]) / 7));
   const source = [
     layered ? "digraph {" : "graph {",
     layered
       ? "nodesep=0.3; ranksep=0.45; splines=line"
       : `overlap=vpsc; sep="+9"; esep="+4"; start=1; pack=24; splines=${routed}`,
-    `node [shape=box fixedsize=true label=""]; edge [dir=none len=${inches(span * 1.5 + 20)}]`,
+    'node [shape=box fixedsize=true label=""]; edge [dir=none]',
     ...sizes.map(({ width, height }, site) => `${site} [width=${inches(width)} height=${inches(height)}]`),
     ...pulling.map(({ from, to }) => {
-      if (!layered) return `${from} -- ${to}`;
+      if (!layered) return `${from} -- ${to} [len=${inches(length(from, to))}]`;
       const rise = forest.depth[from] - forest.depth[to];
       return rise > 0 ? `${to} -> ${from}` : `${from} -> ${to}${rise === 0 ? " [constraint=false]" : ""}`;
     }),

@@ -21,7 +21,7 @@ export function legendFigure(view: View, scene: Scene): Figure {
   const keys: Entry[] = [];
   if (view.chosen.size > 0) keys.push({ icon: (x, y) => cacheIcon(x, y, MUTED, INK), name: "cache in use" });
   if (scene.sites.some((site) => site.idle.length > 0)) {
-    keys.push({ icon: (x, y) => cacheIcon(x, y, "none", MUTED, 0.75), name: "cache not in use" });
+    keys.push({ icon: (x, y) => cacheIcon(x, y, "none", MUTED, 0.75), name: "other cache" });
   }
   if (view.policy.gateways.length > 0) keys.push({ icon: gatewayIcon, name: "gateway" });
   const entries = [...destinationEntries(view, scene), { name: "" }, ...keys];

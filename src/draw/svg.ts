@@ -33,6 +33,10 @@ export function tooltip(content: string): Markup {
   return element("title", {}, [content]);
 }
 
+export function placed(x: number, y: number, scale: number): string {
+  return `translate(${rounded(x)} ${rounded(y)})${scale === 1 ? "" : ` scale(${rounded(scale)})`}`;
+}
+
 export function rounded(value: number): string {
   return String(Math.round(value * 100) / 100);
 }

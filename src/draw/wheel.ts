@@ -3,7 +3,7 @@
 import { INK, MUTED } from "./colours.js";
 import { cacheIcon, gatewayIcon } from "./icons.js";
 import { aboutWire, demandText, type Scene, type Site, type Wire } from "./scene.js";
-import { element, rounded, text, textWidth, tooltip, type Figure, type Markup } from "./svg.js";
+import { element, placed, rounded, text, textWidth, tooltip, type Figure, type Markup } from "./svg.js";
 
 const NAME_SIZE = 10;
 const LEAF_PITCH = 12;
@@ -35,8 +35,18 @@ export function wheelFigure(scene: Scene): Figure {
   const lines = wires.map((wire) => line(wire, scene, places));
   const marks = sites.map((site, index) => mark(site, places[index], !parents.has(index), few));
   const flags = few ? sites.flatMap((site, index) => flagsOf(site, places[index])) : [];
-  const transform = `translate(${rounded(reach)} ${rounded(reach)})`;
-  const parts = [element("g", { transform }, [element("g", { fill: "none" }, lines), ...marks, ...flags])];
+  const transform = placed(reach, reach, 1);
+  // In a picture of one user, the rest of the network steps back.
+  const personal = sites.some((site) => site.demand !== undefined);
+  const stands = (index: number): boolean =>
+    !personal || sites[index].demand !== undefined || sites[index].chosen.length > 0;
+  const behind = [element("g", { fill: "none" }, lines), ...marks.filter((_, index) => !stands(index))];
+  const layers = [
+    element("g", { opacity: personal ? 0.45 : 1 }, behind),
+    ...marks.filter((_, index) => stands(index)),
+    ...flags,
+  ];
+  const parts = [element("g", { transform }, layers)];
   return { width: 2 * reach, height: 2 * reach, parts };
 }
 
@@ -105,7 +115,7 @@ function mark(site: Site, place: Polar, leaf: boolean, few: boolean): Markup {
   const flipped = place.angle > 90;
   const along = (leaf ? 1 : -1) * (chosen.length > 0 ? 12 : 8) * (flipped ? -1 : 1);
   const name = text(labelOf(site), along, leaf ? 0 : -6.5, leaf ? NAME_SIZE : NAME_SIZE - 1, {
-    transform: `translate(${rounded(x)} ${rounded(y)}) rotate(${rounded(place.angle + (flipped ? 180 : 0))})`,
+    transform: `${placed(x, y, 1)} rotate(${rounded(place.angle + (flipped ? 180 : 0))})`,
     "text-anchor": along > 0 ? "start" : "end",
     "font-weight": demand === undefined ? undefined : "bold",
     fill: demand !== undefined ? INK : leaf ? colour.strong : MUTED,

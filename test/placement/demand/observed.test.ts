@@ -30,7 +30,15 @@ const squid = (client: string) => `1700000000.000 1 ${client} TCP_MISS/200 9 GET
 
 test("a client is a name, a MAC in any spelling, or the longest prefix", () => {
   const find = userFinder(observe("").policy.users);
-  const anns = ["ann", "020000002501", "02-00-00-00-25-01", "0200.0000.2501", "10.9.0.7", "::ffff:10.9.0.7", "[fd00:9::7]:80"];
+  const anns = [
+    "ann",
+    "020000002501",
+    "02-00-00-00-25-01",
+    "0200.0000.2501",
+    "10.9.0.7",
+    "::ffff:10.9.0.7",
+    "[fd00:9::7]:80",
+  ];
   expect(anns.map((client) => find(client)?.name)).toEqual(anns.map(() => "ann"));
   expect(["10.9.0.8", "fd00:9::8"].map((client) => find(client)?.name)).toEqual(["guests", "guests"]);
   expect(["10.8.256.7", "Ann", "constructor", "::1", ""].filter((client) => find(client))).toEqual([]);
@@ -72,6 +80,9 @@ test("a trace tells where a user's requests were made", () => {
 });
 
 test("each unreadable source is an error", () => {
-  const { found } = observe('requests "a"; movement "b"', { a: "hello", b: gzipSync("1 ap1\n".repeat(99)).subarray(0, 16) });
+  const { found } = observe('requests "a"; movement "b"', {
+    a: "hello",
+    b: gzipSync("1 ap1\n".repeat(99)).subarray(0, 16),
+  });
   expect(found.map(({ code }) => code).sort()).toEqual(["unknown-log-format", "unreadable-file"]);
 });

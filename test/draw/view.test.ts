@@ -1,0 +1,47 @@
+import { expect, test } from "vitest";
+import { nameOf } from "../../src/draw/scene.js";
+import { viewOf } from "../../src/draw/view.js";
+import { compileText } from "../support/compile.js";
+import { NETWORK } from "./network.js";
+
+/** Where root, left and right send their traffic. */
+function shown(rules: string, names: { user?: string; traffic?: string; placement?: string } = {}, network = NETWORK) {
+  const { policy, solutions } = compileText(network + rules);
+  const view = viewOf(policy, solutions, {
+    user: policy.users.find(({ name }) => name === names.user),
+    traffic: policy.traffic.find(({ name }) => name === names.traffic),
+    placement: policy.placements.find(({ name }) => name === names.placement),
+  });
+  return view.destinations.map(nameOf).join(" ");
+}
+
+test("the first rule that takes a switch decides", () => {
+  expect(shown("steer web from left -> drop; steer web from right -> c_right")).toBe("origin drop c_right");
+  expect(shown("pool farm { caches c_left, c_right }; steer web -> farm")).toBe("farm farm farm");
+  expect(shown("")).toBe("origin origin origin");
+});
+
+test("a user is placed only where they have demand, and the heaviest user colours a switch", () => {
+  const rules = "placement home { per user; k 1 }; steer web -> home; steer web -> c_root";
+  expect(shown(rules, { user: "ann" })).toBe("c_root c_left c_left");
+  expect(shown(rules, { user: "bob" })).toBe("c_root c_root c_right");
+  expect(shown(rules)).toBe("c_root c_left c_right");
+});
+
+test("a rule for a wider prefix takes the users inside it", () => {
+  const rules = "user all { ip 10.1.0.0/16 }; steer web from all -> c_root";
+  expect(shown(rules, { user: "ann" })).toBe("c_root c_root c_root");
+  expect(shown(rules, { user: "bob" })).toBe("origin origin origin");
+});
+
+test("a class or a placement can be asked for", () => {
+  const rules = "traffic dns { udp 53 }; placement spare { k 3 }; steer dns -> c_left; steer web -> c_right";
+  expect(shown(rules)).toBe("c_left c_left c_left");
+  expect(shown(rules, { traffic: "web" })).toBe("c_right c_right c_right");
+  expect(shown(rules, { placement: "spare" })).toBe("c_root c_left c_right");
+});
+
+test("a drained cache gives way", () => {
+  const drained = NETWORK.replace("ip 10.0.1.2", "ip 10.0.1.2; drain");
+  expect(shown("steer web -> c_left else c_root", {}, drained)).toBe("c_root c_root c_root");
+});

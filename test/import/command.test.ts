@@ -1,0 +1,35 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { SAMPLES } from "../formats/topology/samples.js";
+import { ofcc, scratch } from "../support/cli.js";
+
+test("import writes a formatted policy that compiles, the same from any folder", () => {
+  const cwd = scratch({ "aps.csv": SAMPLES.positions, "trace.csv": SAMPLES.trace });
+  expect(ofcc(["import", "aps.csv", "trace.csv", "--out", "policy.ofc"], { cwd })).toMatchObject({
+    status: 0,
+    stderr: "",
+  });
+  expect(ofcc(["import", join(cwd, "aps.csv"), join(cwd, "trace.csv")]).stdout).toBe(
+    readFileSync(join(cwd, "policy.ofc"), "utf8"),
+  );
+  expect(ofcc(["fmt", "--check", "policy.ofc"], { cwd }).status).toBe(0);
+  expect(ofcc(["compile", "policy.ofc"], { cwd }).status).toBe(0);
+});
+
+test("import reads standard input", () => {
+  expect(ofcc(["import", "-"], { input: SAMPLES.ryu }).stdout).toContain("link s10:10 -- edge:16\n");
+});
+
+test("a damaged file gives its line and no policy", () => {
+  const cwd = scratch({ "net.gml": SAMPLES.gml.slice(0, -3) });
+  const { status, stdout, stderr } = ofcc(["import", "net.gml"], { cwd });
+  expect([status, stdout]).toEqual([1, ""]);
+  expect(stderr).toMatch(/^net\.gml:10:\d+: error\[malformed-topology\]/);
+});
+
+test("--out never replaces an input", () => {
+  const cwd = scratch({ "net.gml": SAMPLES.gml });
+  expect(ofcc(["import", "net.gml", "--out", "./net.gml"], { cwd }).status).toBe(1);
+  expect(readFileSync(join(cwd, "net.gml"), "utf8")).toBe(SAMPLES.gml);
+});
