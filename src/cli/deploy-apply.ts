@@ -15,22 +15,24 @@ import { startProgress } from "./progress.js";
 import { printDiagnostics, printJson } from "./report.js";
 
 export async function carryOut(session: Session, options: DeployOptions): Promise<void> {
-  const { driver, plan, summaries } = session;
+  const { driver, plan } = session;
   const isJson = options.format === "json";
+  const isVerbose = options.verbose === true;
   const mustAsk = hasChanges(plan) && !options.yes;
-  if (!isJson || mustAsk)
-    (isJson ? process.stderr : process.stdout).write(formatPlan(plan, summaries, !!options.verbose));
-  if (mustAsk) await confirm(session);
+  if (mustAsk) {
+    (isJson ? process.stderr : process.stdout).write(formatPlan(plan, session.summarise(), isVerbose));
+    await confirm(session);
+  }
 
   const diagnostics = new Diagnostics();
-  const progress = await startProgress(
-    "applying",
-    plan.switches.reduce((sum, part) => sum + sizeOf(part.changes), 0),
-  );
+  const size = plan.switches.reduce((sum, part) => sum + sizeOf(part.changes), 0);
+  const progress = await startProgress("applying", size);
   let done = 0;
-  const standings = await execute(plan, driver, diagnostics, (count) => progress.update((done += count))).finally(() =>
-    progress.stop(),
-  );
+  const executing = execute(plan, driver, diagnostics, (count) => progress.update((done += count)));
+  // Summing up a large plan takes a while, which the first switches can use.
+  const summaries = session.summarise();
+  if (!isJson && !mustAsk) process.stdout.write(formatPlan(plan, summaries, isVerbose));
+  const standings = await executing.finally(() => progress.stop());
   await printDiagnostics(diagnostics.all);
   const switches = summaries.map((summary, index) => ({ ...summary, state: standings.get(plan.switches[index])! }));
   if (isJson) printJson({ switches });

@@ -16,7 +16,7 @@ import { startProgress } from "./progress.js";
 export interface Session {
   readonly driver: Driver;
   readonly plan: Plan;
-  readonly summaries: readonly SwitchSummary[];
+  readonly summarise: () => readonly SwitchSummary[];
 }
 
 interface Input {
@@ -34,6 +34,8 @@ export async function withPlan(
   work: (session: Session) => Promise<void>,
 ): Promise<void> {
   const input = await readInput(command, path, options);
+  // An emptied file must not pass for a network that is in order, nor have every switch emptied as left behind.
+  if (input.intent.switches.length === 0) throw badUsage(`${path} declares no switch`);
   const { owner, driver: driverName } = input.intent;
   const driver =
     driverName === "ryu"
@@ -47,7 +49,7 @@ export async function withPlan(
       reportConflicts(plan, diagnostics, command === "plan" || options.takeOver ? "take-over" : "foreign-flow");
       return plan;
     }, options);
-    await work({ driver, plan, summaries: summarise(plan, input.earlier) });
+    await work({ driver, plan, summarise: () => summarise(plan, input.earlier) });
   } finally {
     driver.close();
   }

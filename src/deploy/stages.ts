@@ -25,8 +25,8 @@ export type Stage = readonly Step[];
 
 type Draft = { -readonly [Part in keyof Changes]: Changes[Part][number][] };
 
-const NEW_SWITCHES = -2;
-const LINKS_OFF_THE_TREE = -1;
+const LINKS_OFF_THE_TREE = -2;
+const NEW_SWITCHES = -1;
 /** Changed routes take the ranks from 1 up. */
 const ROUTES = 0;
 const STEERING = Number.MAX_SAFE_INTEGER - 1;

@@ -3,7 +3,6 @@ import { harmless } from "../diagnostics/render/harmless.js";
 import { counted } from "../output/counted.js";
 import { textTable } from "../output/text-table.js";
 import { remember } from "../support/maps.js";
-import { byCodePoint } from "../support/order.js";
 import type { SwitchPlan } from "./compare.js";
 import { entryOf, flowText, isLearned, sizeOf, type Change, type Source } from "./entries.js";
 import type { Intent } from "./intent.js";
@@ -42,7 +41,8 @@ export function summarise(plan: Plan, earlier?: Intent): SwitchSummary[] {
     const causes = new Map<string, Source & Counts>();
     const count = (total: Counts, kind: keyof Counts, source = UNKNOWN, by = 1): void => {
       total[kind] += by;
-      remember(causes, source.label, () => ({ ...source, ...noCounts() }))[kind] += by;
+      const { label, place } = source;
+      remember(causes, label, () => ({ label, place, add: 0, modify: 0, delete: 0 }))[kind] += by;
     };
     for (const change of changes.flows) {
       const { source, cookie } = entryOf(change);
@@ -102,15 +102,18 @@ function formatEach({ intent, changes }: SwitchPlan): string {
   return lines.map((line) => `${harmless(line)}\n`).join("");
 }
 
-/** The largest first. */
+/** The largest first, and otherwise in the order of a packet's way. */
 function causesOf(summaries: readonly SwitchSummary[]): (Source & Counts)[] {
   const causes = new Map<string, Source & Counts>();
   for (const cause of summaries.flatMap((part) => part.causes)) {
     const known = causes.get(cause.label);
-    causes.set(cause.label, known ? { ...cause, ...sum([known, cause]) } : cause);
+    causes.set(
+      cause.label,
+      known ? Object.assign(sum([known, cause]), { label: known.label, place: known.place }) : cause,
+    );
   }
   const size = (counts: Counts): number => counts.add + counts.modify + counts.delete;
-  return [...causes.values()].sort((a, b) => size(b) - size(a) || byCodePoint(a.label, b.label));
+  return [...causes.values()].sort((a, b) => size(b) - size(a));
 }
 
 function sum(all: readonly Counts[]): Counts {

@@ -65,6 +65,8 @@ test("flags that make no sense are refused by name", async () => {
   ] as const) {
     expect(await site.plan(...flags)).toMatchObject({ status: 1, stderr: expect.stringContaining(words) });
   }
+  site.write(triangle(), { "empty.ofc": "" });
+  expect((await site.run("apply", "empty.ofc", "--previous", "policy.ofc", "--yes")).stderr).toContain("no switch");
   site.env = { ...ovs.env, PATH: site.folder };
   expect((await site.plan()).stderr).toContain("error[no-ovs-tools]");
 });

@@ -19,7 +19,8 @@ async function run(path: string, options: DeployOptions): Promise<void> {
   const { hasChanges } = await import("../../deploy/plan.js");
   const { formatPlan } = await import("../../deploy/summary.js");
   const { writeSavedPlan } = await import("../../deploy/saved-plan.js");
-  await withPlan("plan", path, options, async ({ plan, summaries }) => {
+  await withPlan("plan", path, options, async ({ plan, summarise }) => {
+    const summaries = summarise();
     if (options.out !== undefined) writeSavedPlan(options.out, plan);
     if (options.format === "json") printJson({ switches: summaries });
     else process.stdout.write(formatPlan(plan, summaries, options.verbose === true));

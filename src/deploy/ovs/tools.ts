@@ -71,11 +71,7 @@ function explain({ timedOut, stdout, stderr }: Outcome, target: string, seconds:
       : "the switch's log says more; one that is not Open vSwitch may need `extensions none` and --driver ryu";
     return new SwitchError("switch-refused", `refused a change with ${refusal[0]}${about ? `: ${about}` : ""}`, hint);
   }
-  const reason = stderr
-    .trim()
-    .split("\n")
-    .at(-1)!
-    .replace(/^ovs-ofctl: /, "");
+  const reason = /^ovs-ofctl: (.*)/m.exec(stderr)?.[1] ?? "";
   if (reason.startsWith("-:")) {
     return new SwitchError("switch-refused", `was not changed, since ovs-ofctl says ${reason}`, "upgrade Open vSwitch");
   }
