@@ -22,7 +22,7 @@ export interface Log {
  * An argument is a file or a pattern, perhaps after `CACHE=`. Without that, a file or a folder that bears a cache's
  * name is that cache's. A file that is named twice counts once.
  */
-export function findLogs(policy: Policy, files: Files, given: readonly string[]): Log[] {
+export function findLogs(policy: Pick<Policy, "caches" | "exchanges">, files: Files, given: readonly string[]): Log[] {
   const members = policy.exchanges.flatMap((exchange) => exchange.members.map(memberName));
   const writers = new Set([...policy.caches.map(({ name }) => name), ...members]);
   const logs = new Map<string, Log>();

@@ -16,7 +16,7 @@ export function withRequests(command: Command): Command {
 
 /** As `reporting`, with a bar that follows the work through the logs. */
 export async function readingLogs<T>(
-  policy: Policy,
+  policy: Pick<Policy, "caches" | "exchanges">,
   given: readonly string[],
   work: (files: Files, logs: Log[], diagnostics: Diagnostics) => T,
 ): Promise<T> {

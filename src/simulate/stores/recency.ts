@@ -1,5 +1,5 @@
 // Least recently used. With room for two, the requests a b a c evict b.
-import { detached, type Key, type Store } from "./store.js";
+import { kept, type Key, type Store } from "./store.js";
 
 /** A link in a ring that runs from the newest object to the oldest. */
 class Entry {
@@ -46,7 +46,7 @@ export class RecencyStore implements Store {
   insert(key: Key, bytes: number): void {
     if (bytes > this.capacity) return;
     while (this.used + bytes > this.capacity) this.discard(this.head.newer);
-    const entry = new Entry(detached(key), bytes);
+    const entry = new Entry(kept(key), bytes);
     entry.linkAfter(this.head);
     this.entries.set(entry.key, entry);
     this.used += bytes;

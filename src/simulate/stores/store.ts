@@ -1,3 +1,5 @@
+import { detached } from "../../formats/requests/request.js";
+
 /** A URL, a trace's id, or the number of a made-up object. */
 export type Key = string | number;
 
@@ -12,7 +14,7 @@ export interface Store {
   remove(key: Key): void;
 }
 
-/** V8 keeps a whole block of a log alive for as long as a slice of it lives, so what we keep is copied first. */
-export function detached(key: Key): Key {
-  return typeof key === "number" || key.length < 13 ? key : (" " + key).slice(1);
+/** The key in a form that is safe to keep. */
+export function kept(key: Key): Key {
+  return typeof key === "number" ? key : detached(key);
 }

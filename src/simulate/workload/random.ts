@@ -9,14 +9,19 @@ export type Random = () => number;
  * The seed is hashed, because near seeds would begin with near draws.
  */
 export function seeded(seed: number, purpose: string): Random {
-  let hash = 0x811c9dc5;
-  for (const character of `${seed} ${purpose}`) {
-    hash = Math.imul(hash ^ character.charCodeAt(0), 0x85ebca6b);
-    hash ^= hash >>> 15;
-  }
-  const generator = xoroshiro128plus(hash);
+  const generator = xoroshiro128plus(hashOf(`${purpose} stream`, seed) | 0);
   generator.jump();
   return () => uniformFloat64(generator);
+}
+
+/** 32 bits that look random. */
+export function hashOf(text: string, seed: number): number {
+  let hash = seed ^ 0x811c9dc5;
+  for (let index = 0; index < text.length; index++) {
+    hash = Math.imul(hash ^ text.charCodeAt(index), 0x85ebca6b);
+    hash ^= hash >>> 15;
+  }
+  return hash >>> 0;
 }
 
 export function pick<T>(items: ArrayLike<T>, random: Random): T {
@@ -36,7 +41,7 @@ export class Lottery {
     const { totals } = this;
     const ticket = random() * totals[totals.length - 1];
     let low = 0;
-    for (let high = totals.length - 1; low < high; ) {
+    for (let high = totals.length - 1; low < high;) {
       const middle = (low + high) >> 1;
       if (totals[middle] > ticket) high = middle;
       else low = middle + 1;

@@ -1,0 +1,180 @@
+import { InvalidArgumentError, type Command } from "commander";
+import { statSync } from "node:fs";
+import { basename } from "node:path";
+import { Refusal } from "../../diagnostics/diagnostic.js";
+import type { Replacement } from "../../model/policy.js";
+import { aboveZero, integer, readSize } from "../../model/values/numbers.js";
+import { Problem, type Reader } from "../../model/values/problem.js";
+import type { Run } from "../../simulate/results.js";
+import { withFormats } from "../format-option.js";
+import { loadCompilation, reporting } from "../load.js";
+import { printJson } from "../report.js";
+
+interface Flags {
+  readonly scenario?: string[];
+  readonly requests?: string[];
+  readonly movement?: string[];
+  readonly size?: number[];
+  readonly replace?: Replacement[];
+  readonly seed?: number;
+  readonly seeds?: number;
+  readonly jobs?: number;
+  readonly report?: string;
+  readonly format: string;
+}
+
+interface Outcome {
+  readonly subject: string;
+  readonly runs: readonly Run[];
+  readonly watched: ReadonlyMap<string, string | undefined>;
+}
+
+const REPLACEMENTS: readonly Replacement[] = ["lru", "lfu", "gdsf", "lfuda"];
+
+const EXAMPLES = `
+Examples:
+  ofcc simulate policy.ofc --report report.html
+  ofcc simulate policy.ofc --requests logs/*.log.gz --movement traces/*.mv
+  ofcc simulate --requests access.log --size 128MiB,1GiB --replace lru,gdsf`;
+
+export function register(program: Command): void {
+  withFormats(program.command("simulate"), ["text", "csv", "json"])
+    .description("estimate hit rate, traffic and delay, against other ways to place caches")
+    .argument("[policy]", "the policy whose scenarios to run; without it, one cache replays --requests")
+    .option(
+      "--scenario <name>",
+      "run only these scenarios, parted by commas",
+      several((name) => name),
+    )
+    .option("--requests <log...>", "replay these access logs, gzipped or not")
+    .option("--movement <trace...>", "move the users as these association traces say")
+    .option(
+      "--size <size>",
+      "with no policy: the cache's size, such as 128MiB, or several",
+      several(aboveZero("a size", readSize)),
+    )
+    .option(
+      "--replace <policy>",
+      "lru, lfu, gdsf or lfuda for every cache; with no policy, several",
+      several(readReplacement),
+    )
+    .option("--seed <n>", "the first seed", one(integer("a seed", 0, 0xffffffff)))
+    .option("--seeds <n>", "how many seeds to run", one(integer("a number of seeds", 1, 1000)))
+    .option("--jobs <n>", "the most cores to use (default: all)", one(integer("a number of cores", 1)))
+    .option("--report <file>", "also write one HTML page with charts")
+    .addHelpText("after", EXAMPLES)
+    .action(simulate);
+}
+
+function one<T>(read: Reader<T>): (text: string) => T {
+  return (text) => {
+    const value = read(text);
+    if (value instanceof Problem) throw new InvalidArgumentError(`${value.message}. ${value.advice.hint ?? ""}`.trim());
+    return value;
+  };
+}
+
+function several<T>(read: Reader<T>): (text: string, earlier?: T[]) => T[] {
+  return (text, earlier = []) => [...new Set([...earlier, ...text.split(",").map((part) => one(read)(part.trim()))])];
+}
+
+function readReplacement(text: string): Replacement {
+  const found = REPLACEMENTS.find((name) => name === text.toLowerCase());
+  if (!found) throw new InvalidArgumentError(`Choose from ${REPLACEMENTS.join(", ")}.`);
+  return found;
+}
+
+function misuse(message: string, hint: string): Refusal {
+  return new Refusal("bad-usage", undefined, message, { hint });
+}
+
+async function simulate(path: string | undefined, flags: Flags): Promise<void> {
+  if (flags.report !== undefined && !/\.html?$/i.test(flags.report)) {
+    throw misuse(
+      "--report writes a page, so its name must end in .html",
+      "This keeps it from replacing a policy or a log.",
+    );
+  }
+  const { subject, runs, watched } = path === undefined ? await oneCache(flags) : await wholePolicy(path, flags);
+  const results = (await import("../../simulate/summary.js")).summarise(runs);
+  if (flags.format === "json") printJson(results);
+  else {
+    const { resultsCsv, resultsText } = await import("../../simulate/report/tables.js");
+    process.stdout.write(flags.format === "csv" ? resultsCsv(results) : resultsText(results));
+  }
+  if (flags.report === undefined) return;
+  const { reportPage } = await import("../../simulate/report/page.js");
+  (await import("../../host/write-atomically.js")).writeAtomically(flags.report, reportPage(subject, results, watched));
+}
+
+async function oneCache({ requests, size, replace = ["lru"], ...flags }: Flags): Promise<Outcome> {
+  if (!requests || !size) {
+    throw misuse(
+      "simulate needs a policy, or else --requests and --size",
+      "Put the policy first: ofcc simulate policy.ofc --requests LOG.",
+    );
+  }
+  const idle = (["scenario", "movement", "seed", "seeds"] as const).find((flag) => flags[flag] !== undefined);
+  if (idle) throw misuse(`--${idle} needs a policy`, "One cache alone has no scenarios, places or chance.");
+  const { replayThroughOneCache } = await import("../../simulate/single.js");
+  const { readingLogs } = await import("../requests-option.js");
+  const runs = await readingLogs({ caches: [], exchanges: [] }, requests, (files, logs, diagnostics) =>
+    replayThroughOneCache(
+      files,
+      logs.map((log) => log.path),
+      size,
+      replace,
+      diagnostics,
+    ),
+  );
+  return {
+    subject: basename(requests[0]) + (requests.length > 1 ? ` and ${requests.length - 1} more` : ""),
+    runs,
+    watched: new Map(),
+  };
+}
+
+async function wholePolicy(path: string, flags: Flags): Promise<Outcome> {
+  if (flags.size)
+    throw misuse("--size is for one cache with no policy", "Give each cache a `size`, or the scenario a `storage`.");
+  if ((flags.replace?.length ?? 0) > 1)
+    throw misuse("with a policy, --replace takes one value", "Write `sweep replace lru, gdsf` in the scenario.");
+  const compilation = await loadCompilation(path);
+  const { findLogs } = await import("../../caches/logs.js");
+  const { chosenScenarios } = await import("../../simulate/plan.js");
+  const { runSimulation } = await import("../simulation.js");
+  return reporting(async (files, diagnostics) => {
+    const [logs, traces] = [flags.requests, flags.movement].map(
+      (given) => given && findLogs(compilation.policy, files, given).map((log) => rereadable(log.path)),
+    );
+    const choices = {
+      scenarios: flags.scenario,
+      logs,
+      traces,
+      replace: flags.replace?.[0],
+      seed: flags.seed,
+      seeds: flags.seeds,
+    };
+    const scenarios = chosenScenarios(compilation.policy, choices);
+    const runs = await runSimulation({ path, compilation, choices, scenarios }, flags.jobs, diagnostics);
+    return { subject: basename(path), runs, watched: new Map(scenarios.map(({ name, watch }) => [name, watch?.name])) };
+  });
+}
+
+function rereadable(path: string): string {
+  if (path !== "-" && !isPipe(path)) return path;
+  throw misuse(
+    `with a policy each file is read more than once, so ${path} cannot be a pipe`,
+    "Save it first; gzip will do.",
+  );
+}
+
+function isPipe(path: string): boolean {
+  try {
+    const status = statSync(path);
+    return !status.isFile() && !status.isDirectory();
+  } catch {
+    // Reading it will say what is wrong.
+    return false;
+  }
+}

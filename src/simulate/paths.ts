@@ -1,0 +1,101 @@
+// The links that a request and its reply cross, by the routes that the compiler gives the switches.
+import { Diagnostics } from "../diagnostics/diagnostic.js";
+import type { Gateway, Link, Policy, Switch } from "../model/policy.js";
+import type { Scenario } from "../model/scenario.js";
+import { Routes, type Hop } from "../pipeline/routes.js";
+import { spanningForest } from "../placement/forest.js";
+import { preferredRoots, switchGraph } from "../placement/link-costs.js";
+import { remember } from "../support/maps.js";
+import { sum } from "./statistics.js";
+
+/** One exchange between a client and a server. */
+export interface Leg {
+  /** Those that the reply crosses, by their place in `Policy.links`. */
+  readonly links: readonly number[];
+  readonly roundTripMs: number;
+  /** Of the slowest of `links`. */
+  readonly bitsPerSecond: number;
+}
+
+export class Paths {
+  /** For each link, the hops from the first gateway's switch to its farther end. */
+  readonly depths: readonly number[];
+  private readonly routes: Routes;
+  private readonly linkNumbers: Map<Link, number>;
+  private readonly userLegs = new Map<number, Leg>();
+  private readonly cacheLegs = new Map<number, Leg>();
+  private readonly gateways = new Map<Switch, Gateway>();
+  private readonly climbs = new Map<Switch, Switch[]>();
+
+  constructor(
+    private readonly policy: Policy,
+    private readonly replies: Scenario["replies"],
+  ) {
+    this.routes = new Routes(policy, new Diagnostics());
+    this.linkNumbers = new Map(policy.links.map((link, index) => [link, index]));
+    const { depth } = spanningForest(switchGraph(policy), preferredRoots(policy));
+    this.depths = policy.links.map(({ ends }) => Math.max(...ends.map((end) => depth[end.switch.index])));
+  }
+
+  gatewayOf(at: Switch): Gateway {
+    return remember(this.gateways, at, () => this.routes.nearestGateway(at));
+  }
+
+  /** A user's address is learned, so the reply keeps to the spanning tree. */
+  userLeg(user: Switch, server: Switch): Leg {
+    if (this.replies === "shortest") return this.cacheLeg(user, server);
+    return remember(this.userLegs, this.pair(user, server), () =>
+      this.leg(this.shortest(user, server), this.alongTree(server, user)),
+    );
+  }
+
+  /** Caches and gateways are reached by a shortest path, both ways. */
+  cacheLeg(client: Switch, server: Switch): Leg {
+    return remember(this.cacheLegs, this.pair(client, server), () =>
+      this.leg(this.shortest(client, server), this.shortest(server, client)),
+    );
+  }
+
+  /** The switches from this one to its gateway's, both included. */
+  climb(from: Switch): readonly Switch[] {
+    return remember(this.climbs, from, () => this.between(from, this.gatewayOf(from).at.switch));
+  }
+
+  between(from: Switch, to: Switch): Switch[] {
+    return [from, ...this.shortest(from, to).map((hop) => hop.far.switch)];
+  }
+
+  private pair(a: Switch, b: Switch): number {
+    return a.index * this.policy.switches.length + b.index;
+  }
+
+  private leg(there: readonly Hop[], back: readonly Hop[]): Leg {
+    return {
+      links: back.map(({ link }) => this.linkNumbers.get(link)!),
+      roundTripMs: sum([...there, ...back].map(({ link }) => link.delayMs ?? 0)),
+      bitsPerSecond: back.reduce((least, { link }) => Math.min(least, link.bitsPerSecond ?? Infinity), Infinity),
+    };
+  }
+
+  /** Empty where no declared link joins the two, as under `forwarding normal` there may be none. */
+  private shortest(from: Switch, to: Switch): Hop[] {
+    if (!this.routes.connected(from, to)) return [];
+    return this.walk(from, (at) => (at === to ? undefined : this.routes.portToward(at, { switch: to, port: 0 })));
+  }
+
+  private alongTree(from: Switch, to: Switch): Hop[] {
+    if (!this.routes.connected(from, to)) return [];
+    const [up, down] = [from, to].map((start) => this.walk(start, (at) => this.routes.portUp(at)));
+    while (up.length > 0 && up.at(-1) === down.at(-1)) for (const hops of [up, down]) hops.pop();
+    return [...up, ...down.reverse()];
+  }
+
+  private walk(from: Switch, portAt: (at: Switch) => number | undefined): Hop[] {
+    const hops: Hop[] = [];
+    for (let at = from, port = portAt(at); port !== undefined; port = portAt(at)) {
+      hops.push(this.routes.hopsFrom(at).find((hop) => hop.near.port === port)!);
+      at = hops.at(-1)!.far.switch;
+    }
+    return hops;
+  }
+}

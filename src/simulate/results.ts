@@ -1,0 +1,92 @@
+// What a simulation yields. grammar/simulate.schema.json describes the same shapes.
+import type { Baseline, Parameter } from "../model/scenario.js";
+import type { Estimate } from "./statistics.js";
+
+/** What one cache alone can tell. Dropped requests and the warm-up are in no count. */
+export interface Counts {
+  requests: number;
+  hits: number;
+  misses: number;
+  uncacheable: number;
+  bytes: number;
+  missBytes: number;
+  hitRate: number;
+  byteHitRate: number;
+}
+
+export interface NetworkCounts {
+  dropped: number;
+  /** Bytes times the links that they crossed. */
+  load: number;
+  /** The share of the load saved against these baselines, on the same requests. */
+  savedOverNone: number;
+  savedOverGateway: number;
+  originBytes: number;
+  delayMs: number;
+  delay95Ms: number;
+  cachesInUse: number;
+}
+
+export interface ExchangeCounts {
+  peerHits: number;
+  peerBytes: number;
+  admitted: number;
+  pushed: number;
+}
+
+export interface RelocationCounts {
+  newItemRate: number;
+  relocationRate: number;
+  relocations: number;
+  operations: number;
+  switchOperations: number;
+  proxyOperations: number;
+  fullestSwitchFlows: number;
+}
+
+export type Measures = Counts & Partial<NetworkCounts & ExchangeCounts & RelocationCounts>;
+export type Measure = keyof Measures;
+
+export interface Views {
+  /** Bytes on the links of each depth, from depth 1. */
+  readonly loadByDepth: readonly number[];
+  /** From the 0th to the 100th. */
+  readonly delayPercentiles: readonly number[];
+  readonly delayBySwitch: readonly { readonly switch: string; readonly delayMs: number }[];
+  /** The warm-up is included. `step` is where each stretch ends. */
+  readonly hitRateOverTime: readonly { readonly step: number; readonly requests: number; readonly hits: number }[];
+}
+
+export interface CacheCounts {
+  readonly name: string;
+  readonly size: number;
+  readonly requests: number;
+  readonly hits: number;
+}
+
+export interface Case {
+  readonly scenario: string;
+  /** The swept values: sizes in bytes, times in seconds and shares from 0 to 1. */
+  readonly settings: Readonly<Partial<Record<Parameter, string | number>>>;
+  readonly scheme: "policy" | "single" | Baseline;
+}
+
+export interface Run extends Case, Measures {
+  readonly seed?: number;
+  readonly caches?: readonly CacheCounts[];
+  readonly views?: Views;
+}
+
+export interface Summary extends Case {
+  readonly seeds: number;
+  readonly measures: Readonly<Partial<Record<Measure, Estimate>>>;
+  /** Means over the seeds. */
+  readonly views?: Views;
+}
+
+export interface Results {
+  readonly format: 1;
+  /** By scenario, then swept values, then seed, then scheme. */
+  readonly runs: readonly Run[];
+  readonly summaries: readonly Summary[];
+}

@@ -1,0 +1,71 @@
+// The obvious alternatives. Each puts caches on the way from a user to the gateway; a request tries them in turn, and
+// its reply is stored in every one that missed.
+import type { Replacement, Switch } from "../../model/policy.js";
+import type { Baseline } from "../../model/scenario.js";
+import { remember } from "../../support/maps.js";
+import type { Measures } from "../results.js";
+import type { Tally } from "../tally.js";
+import type { Request } from "../workload/request.js";
+import type { Scheme, Stage } from "./scheme.js";
+import { Shelf } from "./shelf.js";
+
+/** The switches with a cache that a request from `at` passes, nearest first. */
+function stopsOf(baseline: Baseline, { paths, scenario }: Stage, at: Switch): readonly Switch[] {
+  const climb = paths.climb(at);
+  switch (baseline) {
+    case "none":
+      return [];
+    case "gateway":
+      return [paths.gatewayOf(at).at.switch];
+    case "switches":
+      return climb;
+    case "buildings":
+      if (scenario.buildings.length === 0) return [climb[1] ?? at];
+      return climb.filter((stop) => scenario.buildings.includes(stop)).slice(0, 1);
+  }
+}
+
+export class BaselineScheme implements Scheme {
+  private readonly shelves = new Map<Switch, Shelf>();
+  private readonly stops = new Map<Switch, { at: Switch; shelf: Shelf }[]>();
+
+  /** `storage` is divided evenly among the caches that requests from `places` pass. */
+  constructor(
+    baseline: Baseline,
+    stage: Stage,
+    private readonly tally: Tally,
+    places: Iterable<Switch>,
+    storage: number,
+    replace: Replacement,
+  ) {
+    const ways = [...places].map((place) => [place, stopsOf(baseline, stage, place)] as const);
+    const bytes = Math.floor(storage / new Set(ways.flatMap(([, stops]) => stops)).size);
+    const shelfAt = (at: Switch): Shelf =>
+      remember(this.shelves, at, () => new Shelf(bytes, replace, stage.settings.local));
+    for (const [place, stops] of ways) {
+      this.stops.set(
+        place,
+        stops.map((at) => ({ at, shelf: shelfAt(at) })),
+      );
+    }
+  }
+
+  serve(request: Request): void {
+    const { tally } = this;
+    const stops = this.stops.get(request.at);
+    if (!stops?.length) return tally.direct(request);
+    tally.toUser(request, stops[0].at);
+    for (let index = 0; index < stops.length; index++) {
+      const { at, shelf } = stops[index];
+      if (shelf.serves(request)) return tally.end(request, true);
+      shelf.keep(request.key, request.size);
+      if (index + 1 < stops.length) tally.fetch(at, stops[index + 1].at, request.bytes);
+      else tally.fetchFromOrigin(at, request.bytes);
+    }
+    tally.end(request, false);
+  }
+
+  measures(): Partial<Measures> {
+    return { cachesInUse: this.shelves.size };
+  }
+}

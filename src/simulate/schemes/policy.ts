@@ -1,0 +1,141 @@
+// The policy itself: each request goes to the cache that the compiled flows send it to.
+import { storeBytes } from "../../caches/engines/engine.js";
+import { requestUrl } from "../../caches/engines/urls.js";
+import { pinnedCache } from "../../caches/holdings.js";
+import type { ContentPlan } from "../../model/content-plan.js";
+import type { Cache, Content } from "../../model/policy.js";
+import { append, remember } from "../../support/maps.js";
+import { byName } from "../../support/order.js";
+import type { CacheCounts, ExchangeCounts, Measures } from "../results.js";
+import type { Steering } from "../steering.js";
+import type { Key } from "../stores/store.js";
+import type { Tally } from "../tally.js";
+import type { Request } from "../workload/request.js";
+import { ExchangeModel } from "./exchange.js";
+import { Post } from "./post.js";
+import { RelocationModel } from "./relocation.js";
+import { replacementOf, siteOf, type Scheme, type Stage } from "./scheme.js";
+import { Shelf } from "./shelf.js";
+
+interface Replica {
+  readonly content: Content;
+  readonly cache: Cache;
+  readonly pinned: boolean;
+}
+
+export class PolicyScheme implements Scheme {
+  /** The storage of the caches in use, which each baseline is given too. */
+  readonly storage: number;
+  /** In name order: the caches that the flows lead to, and those that these fetch from. */
+  readonly inUse: readonly Cache[];
+  private readonly posts = new Map<Cache, Post>();
+  private readonly replicas = new Map<Key, Replica[]>();
+  private readonly exchanges: ExchangeModel[];
+  private readonly exchangeCounts: ExchangeCounts = { peerHits: 0, peerBytes: 0, admitted: 0, pushed: 0 };
+  private readonly relocation: RelocationModel | undefined;
+
+  /** `reached` holds the caches that the run's requests are steered to. */
+  constructor(
+    private readonly stage: Stage,
+    contents: readonly ContentPlan[],
+    private readonly steering: Steering,
+    private readonly tally: Tally,
+    reached: ReadonlySet<Cache>,
+  ) {
+    const { policy, scenario, settings } = stage;
+    for (const { content, items } of scenario.objects ? [] : contents) {
+      for (const { item, cache } of items) {
+        append(this.replicas, requestUrl(item.url) ?? item.url, {
+          content,
+          cache,
+          pinned: !!pinnedCache(content, item),
+        });
+      }
+    }
+    const holders = [...this.replicas.values()].flat().map(({ cache }) => cache);
+    const controllers = policy.exchanges.flatMap(({ members, controller }) =>
+      controller.kind === "cache" && members.some((member) => reached.has(member as Cache)) ? [controller] : [],
+    );
+    const storing = scenario.relocation?.content.caches.keys() ?? [...reached, ...holders, ...controllers];
+    this.inUse = [...new Set(storing)].filter((cache) => this.isUp(cache)).sort(byName);
+    const sized = this.inUse.length > 0 ? this.inUse : policy.caches;
+    this.storage = settings.storage ?? sized.reduce((total, cache) => total + storeBytes(cache), 0);
+
+    const postOf = (cache: Cache): Post | undefined => (this.isUp(cache) ? this.postOf(cache) : undefined);
+    this.exchanges = policy.exchanges.map(
+      (exchange) => new ExchangeModel(exchange, postOf, tally, this.exchangeCounts, settings),
+    );
+    const homeOf = (key: Key): { post: Post; pinned: boolean } | undefined => {
+      const home = this.replicas
+        .get(key)
+        ?.find(({ content, cache }) => content === scenario.relocation?.content && this.isUp(cache));
+      return home && { post: this.postOf(home.cache), pinned: home.pinned };
+    };
+    this.relocation = scenario.relocation && new RelocationModel(stage, postOf, homeOf, tally);
+  }
+
+  serve(request: Request): void {
+    const { tally } = this;
+    this.relocation?.advance(request.time);
+    for (const exchange of this.exchanges) exchange.advance(request.time);
+    const target = this.steering.targetOf(request);
+    if (target === "drop") return tally.drop();
+    if (target === "origin") return tally.direct(request);
+    const post = this.postOf(target);
+    tally.toUser(request, post.at);
+    tally.end(request, this.answer(post, request));
+  }
+
+  measures(): Partial<Measures> {
+    const exchange = this.exchanges.length > 0 ? this.exchangeCounts : {};
+    return { cachesInUse: this.inUse.length, ...exchange, ...this.relocation?.measures() };
+  }
+
+  caches(): CacheCounts[] {
+    return this.inUse.map((cache) => {
+      const { shelf, requests, hits } = this.postOf(cache);
+      return { name: cache.name, size: shelf.bytes, requests, hits };
+    });
+  }
+
+  /** Whether the request is a hit, here or in any cache behind. */
+  private answer(post: Post, request: Request): boolean {
+    if (this.relocation && request.cacheable && post.shelf.accepts(request.key))
+      return this.relocation.fetch(post, request);
+    const holder = this.holderFor(post, request.key);
+    if (holder === undefined) return this.lookUp(post, request);
+    this.tally.fetch(post.at, holder.at, request.bytes);
+    return this.lookUp(holder, request);
+  }
+
+  /** A proxy leaves an item of a catalogue to the replica that is fewest hops away. */
+  private holderFor(proxy: Post, key: Key): Post | undefined {
+    const posts = this.replicas.get(key)?.flatMap(({ cache }) => (this.isUp(cache) ? [this.postOf(cache)] : []));
+    const hops = (post: Post): number =>
+      post === proxy ? -1 : this.stage.paths.cacheLeg(proxy.at, post.at).links.length;
+    return posts?.sort((a, b) => hops(a) - hops(b))[0];
+  }
+
+  private lookUp(post: Post, request: Request): boolean {
+    const exchange = this.exchanges.find((candidate) => candidate.has(post));
+    exchange?.count(post, request);
+    if (post.serves(request, this.tally.counting)) return true;
+    if (exchange && post.shelf.accepts(request.key)) return exchange.miss(post, request);
+    this.tally.fetchFromOrigin(post.at, request.bytes);
+    post.shelf.keep(request.key, request.size);
+    return false;
+  }
+
+  private isUp(cache: Cache): boolean {
+    return !cache.drain && !this.stage.scenario.down.includes(cache);
+  }
+
+  private postOf(cache: Cache): Post {
+    return remember(this.posts, cache, () => {
+      const { stage, inUse } = this;
+      const { storage, local } = stage.settings;
+      const bytes = storage === undefined ? storeBytes(cache) : Math.floor(storage / Math.max(1, inUse.length));
+      return new Post(cache, siteOf(stage, cache), new Shelf(bytes, replacementOf(stage, cache), local, cache));
+    });
+  }
+}

@@ -1,0 +1,166 @@
+// A catalogue whose items follow their demand. Proxies store nothing: each item has one copy, which `ofcc relocate`'s
+// own rule places. Deciding per request weighs all the item's requests so far; a round weighs those of its interval.
+import { betterPlace, chooseMethod, Routes } from "../../caches/relocation.js";
+import { Diagnostics, Refusal } from "../../diagnostics/diagnostic.js";
+import type { Cache, Content, Switch } from "../../model/policy.js";
+import { linkCosts, switchGraph } from "../../placement/link-costs.js";
+import { remember } from "../../support/maps.js";
+import { byName } from "../../support/order.js";
+import type { RelocationCounts } from "../results.js";
+import { ratio, rounded } from "../statistics.js";
+import { kept, type Key } from "../stores/store.js";
+import type { Tally } from "../tally.js";
+import type { Request } from "../workload/request.js";
+import { ContentFlows } from "./content-flows.js";
+import type { Post } from "./post.js";
+import type { Stage } from "./scheme.js";
+
+interface Item {
+  readonly key: Key;
+  holder: Post;
+  size: number | undefined;
+  /** Requests by the index of the proxy's switch. */
+  readonly demand: Map<number, number>;
+  /** When each proxy last asked. */
+  readonly asked: Map<Post, number>;
+  /** Under `per-item`, the switches that have a flow for it. */
+  flows: Switch[];
+}
+
+export class RelocationModel {
+  private readonly items = new Map<Key, Item>();
+  /** Those asked for since the last round. */
+  private readonly touched = new Set<Item>();
+  private readonly content: Content;
+  private readonly mode: Content["mode"];
+  private readonly routes: Routes;
+  private readonly candidates: Post[];
+  private readonly places: number[];
+  private readonly nearest = new Map<Post, Post>();
+  private readonly flows: ContentFlows;
+  private readonly counts = { requests: 0, newItems: 0, relocations: 0, switch: 0, proxy: 0 };
+  private round = 0;
+
+  /** `homeOf` tells where the catalogue has an item, if it lists it. */
+  constructor(
+    private readonly stage: Stage,
+    postOf: (cache: Cache) => Post | undefined,
+    private readonly homeOf: (key: Key) => { readonly post: Post; readonly pinned: boolean } | undefined,
+    private readonly tally: Tally,
+  ) {
+    const { policy, scenario, settings } = stage;
+    this.content = scenario.relocation!.content;
+    this.mode = settings.mode ?? this.content.mode;
+    this.routes = new Routes(switchGraph(policy, linkCosts(policy, policy.network.metric, new Diagnostics())));
+    this.candidates = [...this.content.caches.keys()].sort(byName).flatMap((cache) => postOf(cache) ?? []);
+    if (this.candidates.length === 0) {
+      throw new Refusal("bad-scenario", scenario.span, `no cache of "${this.content.name}" is up to hold its items`, {
+        hint: "List caches in the catalogue's `caches`, and leave at least one out of `down` and without `drain`.",
+      });
+    }
+    this.places = this.candidates.map(({ at }) => at.index);
+    this.flows = new ContentFlows(policy, this.content, this.mode);
+  }
+
+  /** Holds the round that is due, if one is. */
+  advance(time: number): void {
+    const { every } = this.stage.settings;
+    this.flows.advance(time);
+    if (every > 0 && Math.floor(time / every) === this.round) return;
+    this.round = Math.floor(time / every);
+    for (const item of this.touched) {
+      this.decide(item, time);
+      if (every > 0) item.demand.clear();
+    }
+    this.touched.clear();
+  }
+
+  /** Serves a proxy's request, and says whether it hit. */
+  fetch(proxy: Post, request: Request): boolean {
+    const { tally, counts } = this;
+    const item = this.items.get(request.key) ?? this.add(kept(request.key), proxy);
+    const { holder } = item;
+    tally.fetch(proxy.at, holder.at, request.bytes);
+    const hit = holder.serves(request, tally.counting);
+    if (!hit) {
+      tally.fetchFromOrigin(holder.at, request.bytes);
+      holder.shelf.keep(item.key, request.size);
+    }
+    if (tally.counting) counts.requests++;
+    if (this.mode === "per-item" && !item.asked.has(proxy)) this.install(item, proxy, tally.counting);
+    item.size = request.size ?? item.size;
+    item.asked.set(proxy, request.time);
+    item.demand.set(proxy.at.index, (item.demand.get(proxy.at.index) ?? 0) + 1);
+    if (!this.homeOf(item.key)?.pinned) this.touched.add(item);
+    return hit;
+  }
+
+  measures(): RelocationCounts {
+    const { counts } = this;
+    return {
+      newItemRate: rounded(ratio(counts.newItems, counts.requests)),
+      relocationRate: rounded(ratio(counts.relocations, counts.requests)),
+      relocations: counts.relocations,
+      operations: counts.switch + counts.proxy,
+      switchOperations: counts.switch,
+      proxyOperations: counts.proxy,
+      fullestSwitchFlows: this.flows.peak,
+    };
+  }
+
+  private add(key: Key, proxy: Post): Item {
+    const holder = this.homeOf(key)?.post ?? this.nearestTo(proxy);
+    const item: Item = { key, holder, size: undefined, demand: new Map(), asked: new Map(), flows: [] };
+    this.items.set(key, item);
+    if (this.tally.counting) this.counts.newItems++;
+    return item;
+  }
+
+  private nearestTo(proxy: Post): Post {
+    return remember(this.nearest, proxy, () => {
+      const distance = this.routes.distancesTo(proxy.at.index);
+      return this.candidates.reduce((best, post) => (distance[post.at.index] < distance[best.at.index] ? post : best));
+    });
+  }
+
+  private install(item: Item, proxy: Post, counted: boolean): void {
+    for (const at of this.stage.paths.between(proxy.at, item.holder.at)) {
+      if (item.flows.includes(at)) continue;
+      item.flows.push(at);
+      this.flows.add(at);
+      if (counted) this.counts.switch++;
+    }
+  }
+
+  private decide(item: Item, time: number): void {
+    const { content, routes, tally } = this;
+    const from = item.holder;
+    const better = betterPlace(
+      routes,
+      item.demand,
+      from.at.index,
+      this.places,
+      this.stage.scenario.relocation!.moveCost,
+    );
+    if (!better) return;
+    const to = (item.holder = this.candidates[better.position]);
+    if (item.size !== undefined && from.shelf.holds(item.key)) {
+      tally.fetch(to.at, from.at, item.size);
+      from.shelf.remove(item.key);
+      to.shelf.keep(item.key, item.size);
+    }
+    const operations = {
+      switch: routes.switchOperations(from.at.index, to.at.index),
+      proxy: [...item.asked.values()].filter((last) => time - last <= content.ttlSeconds).length,
+    };
+    const method = chooseMethod(this.mode, operations, content.switchWeight);
+    if (tally.counting) {
+      this.counts.relocations++;
+      this.counts[method] += operations[method];
+    }
+    if (this.mode === "per-item") {
+      for (const at of item.flows.splice(0)) this.flows.remove(at);
+      for (const proxy of item.asked.keys()) this.install(item, proxy, false);
+    } else if (method === "switch") this.flows.override(this.stage.paths.between(from.at, to.at), time);
+  }
+}

@@ -1,0 +1,29 @@
+import type { Cache, Policy, Replacement, Switch } from "../../model/policy.js";
+import type { Scenario, Settings } from "../../model/scenario.js";
+import type { Paths } from "../paths.js";
+import type { CacheCounts, Measures } from "../results.js";
+import type { Request } from "../workload/request.js";
+
+/** One way to serve a workload: the policy's, or a baseline's. It writes what happens into its own `Tally`. */
+export interface Scheme {
+  serve(request: Request): void;
+  /** What the tally cannot know. */
+  measures(): Partial<Measures>;
+  caches?(): CacheCounts[];
+}
+
+/** What all the schemes of one run share. */
+export interface Stage {
+  readonly policy: Policy;
+  readonly scenario: Scenario;
+  readonly settings: Settings;
+  readonly paths: Paths;
+}
+
+export function siteOf({ settings }: Stage, cache: Cache): Switch {
+  return settings.site?.cache === cache ? settings.site.at : cache.at.switch;
+}
+
+export function replacementOf({ settings }: Stage, cache: Cache | undefined): Replacement {
+  return settings.replace ?? cache?.replace ?? "lru";
+}

@@ -1,0 +1,82 @@
+// One cache's storage, with the policy's rules for it: `never`, `reserve` and `preload`.
+import type { Cache, Replacement } from "../../model/policy.js";
+import { sum } from "../statistics.js";
+import { createStore } from "../stores/create.js";
+import type { Key, Store } from "../stores/store.js";
+import { hostOf, type Request } from "../workload/request.js";
+
+function within(host: string, domain: string): boolean {
+  return host === domain || host.endsWith(`.${domain}`);
+}
+
+function bare(domain: string): string {
+  return domain.toLowerCase().replace(/^\*?\./, "");
+}
+
+export class Shelf {
+  private readonly common: Store;
+  private readonly never: string[];
+  /** The longest domain first. */
+  private readonly reserved: { readonly domain: string; readonly store: Store }[];
+  /** Their sizes show only when they are first asked for, so they take no room until then. */
+  private readonly preloaded: Set<Key>;
+
+  /** With `assumed`, that share of the cacheable requests hits, and nothing is stored. */
+  constructor(
+    readonly bytes: number,
+    replace: Replacement,
+    private readonly assumed: number | undefined,
+    cache?: Cache,
+  ) {
+    const reserves = cache?.reserve ?? [];
+    const setAside = sum(reserves.map((reserve) => reserve.bytes));
+    // Where a scenario shrinks the cache, each domain keeps its share of it.
+    const scale = Math.min(1, bytes / Math.max(1, setAside, cache?.bytes ?? 0));
+    this.reserved = reserves
+      .map((reserve) => ({ domain: bare(reserve.domain), store: createStore(replace, reserve.bytes * scale) }))
+      .sort((a, b) => b.domain.length - a.domain.length);
+    this.common = createStore(replace, Math.max(0, bytes - setAside * scale));
+    this.never = cache?.never.map(bare) ?? [];
+    this.preloaded = new Set(cache?.preload);
+  }
+
+  /** Whether it answers the request by itself. */
+  serves({ key, size, cacheable, luck }: Request): boolean {
+    if (!cacheable) return false;
+    if (this.assumed !== undefined) return luck < this.assumed;
+    const store = this.storeOf(key);
+    if (!store) return false;
+    if (store.request(key)) return true;
+    if (!this.preloaded.has(key)) return false;
+    if (size !== undefined) {
+      this.preloaded.delete(key);
+      store.insert(key, size);
+    }
+    return true;
+  }
+
+  holds(key: Key): boolean {
+    const store = this.storeOf(key);
+    return store !== undefined && (store.has(key) || this.preloaded.has(key));
+  }
+
+  accepts(key: Key): boolean {
+    return this.storeOf(key) !== undefined;
+  }
+
+  /** Call it only for an object that is not held. */
+  keep(key: Key, size: number | undefined): void {
+    if (size !== undefined && this.assumed === undefined) this.storeOf(key)?.insert(key, size);
+  }
+
+  remove(key: Key): void {
+    this.storeOf(key)?.remove(key);
+  }
+
+  private storeOf(key: Key): Store | undefined {
+    const host = this.never.length + this.reserved.length > 0 ? hostOf(key) : undefined;
+    if (host === undefined) return this.common;
+    if (this.never.some((domain) => within(host, domain))) return undefined;
+    return this.reserved.find(({ domain }) => within(host, domain))?.store ?? this.common;
+  }
+}

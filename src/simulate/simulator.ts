@@ -1,0 +1,187 @@
+// Does the jobs of one simulation. A job goes through its workload twice: once to see which caches and switches are in
+// use, since the storage is divided among them, and once to serve it under every scheme.
+import type { Compilation } from "../compilation.js";
+import { Diagnostics, Refusal, type Diagnostic } from "../diagnostics/diagnostic.js";
+import type { Files } from "../formats/files.js";
+import { SkippedLines } from "../formats/skipped.js";
+import type { Cache, Switch } from "../model/policy.js";
+import type { Scenario } from "../model/scenario.js";
+import { remember } from "../support/maps.js";
+import { Paths } from "./paths.js";
+import { pointsOf, type Job } from "./plan.js";
+import type { Run } from "./results.js";
+import { BaselineScheme } from "./schemes/baselines.js";
+import { PolicyScheme } from "./schemes/policy.js";
+import { replacementOf, type Scheme, type Stage } from "./schemes/scheme.js";
+import { rounded } from "./statistics.js";
+import { Steering } from "./steering.js";
+import { Tally } from "./tally.js";
+import { variantOf } from "./variant.js";
+import { Destinations } from "./workload/destinations.js";
+import type { Request } from "./workload/request.js";
+import { readSources, type Sources } from "./workload/sources.js";
+import { Workload } from "./workload/stream.js";
+
+export interface JobResult {
+  readonly runs: readonly Run[];
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+/** What the jobs of one scenario share. */
+interface Prepared {
+  readonly sources: Sources;
+  readonly paths: Paths;
+  readonly destinations: Destinations;
+  readonly steerings: Map<number | undefined, Steering>;
+}
+
+interface Survey {
+  readonly places: Set<Switch>;
+  readonly reached: Set<Cache>;
+  requests: number;
+  sized: boolean;
+}
+
+interface Contender {
+  readonly name: Run["scheme"];
+  readonly scheme: Scheme;
+  readonly tally: Tally;
+}
+
+const PROGRESS_EVERY = 1 << 14;
+
+export class Simulator {
+  private prepared: Prepared | undefined;
+
+  constructor(
+    private readonly compilation: Compilation,
+    private readonly scenarios: readonly Scenario[],
+    private readonly files: Files,
+  ) {}
+
+  /** `progress` is told, now and then, what share of the job is done. */
+  run({ scenario: index, point, seed }: Job, progress: (share: number) => void = () => {}): JobResult {
+    const { compilation, files } = this;
+    const scenario = this.scenarios[index];
+    const { settings, swept } = pointsOf(scenario)[point];
+    const diagnostics = new Diagnostics();
+    const { sources, paths, destinations, steerings } = this.prepare(scenario, diagnostics);
+    const steering = remember(
+      steerings,
+      settings.k,
+      () => new Steering(variantOf(compilation, scenario, settings.k, files), scenario.down),
+    );
+    const requests = (skipped = new SkippedLines()): Iterable<Request> =>
+      new Workload(sources, destinations, settings, seed).requests(skipped);
+
+    const skipped = new SkippedLines();
+    const survey = surveyOf(requests(skipped), steering, scenario);
+    skipped.report(diagnostics, `the logs of "${scenario.name}"`);
+    warnOfGaps(compilation, scenario, survey, diagnostics);
+    const contenders = this.contenders({ policy: compilation.policy, scenario, settings, paths }, steering, survey);
+    let served = 0;
+    for (const request of requests()) {
+      for (const { scheme, tally } of contenders) {
+        tally.counting = request.step >= scenario.warmup;
+        scheme.serve(request);
+      }
+      // A live log may have grown since the survey.
+      if (++served === survey.requests) break;
+      if (served % PROGRESS_EVERY === 0) progress(served / survey.requests);
+    }
+    return {
+      runs: runsOf(contenders, { scenario: scenario.name, settings: swept, seed }),
+      diagnostics: diagnostics.all,
+    };
+  }
+
+  /** Jobs come scenario by scenario, so only the latest is kept. */
+  private prepare(scenario: Scenario, diagnostics: Diagnostics): Prepared {
+    const { policy } = this.compilation;
+    if (this.prepared?.sources.scenario === scenario) return this.prepared;
+    return (this.prepared = {
+      sources: readSources(policy, scenario, this.files, diagnostics),
+      paths: new Paths(policy, scenario.replies),
+      destinations: new Destinations(policy, scenario),
+      steerings: new Map(),
+    });
+  }
+
+  private contenders(stage: Stage, steering: Steering, { reached, places }: Survey): Contender[] {
+    const newTally = (): Tally => new Tally(stage.policy, stage.scenario, stage.paths);
+    const own = newTally();
+    const policy = new PolicyScheme(stage, this.compilation.contents, steering, own, reached);
+    const replace = replacementOf(stage, policy.inUse[0]);
+    const baselines = stage.scenario.baselines.map((name) => {
+      const tally = newTally();
+      return { name, tally, scheme: new BaselineScheme(name, stage, tally, places, policy.storage, replace) };
+    });
+    return [{ name: "policy", tally: own, scheme: policy }, ...baselines];
+  }
+}
+
+function surveyOf(requests: Iterable<Request>, steering: Steering, { name, span, warmup }: Scenario): Survey {
+  const survey: Survey = { places: new Set(), reached: new Set(), requests: 0, sized: false };
+  let steps = 0;
+  for (const request of requests) {
+    const target = steering.targetOf(request);
+    if (typeof target !== "string") survey.reached.add(target);
+    survey.places.add(request.at);
+    survey.requests++;
+    survey.sized ||= request.size !== undefined;
+    steps = request.step + 1;
+  }
+  if (steps > warmup) return survey;
+  const [message, hint] =
+    steps === 0
+      ? [
+          `no request in the logs of "${name}" could be used`,
+          "Check that they hold requests, at switches and from users of this scenario.",
+        ]
+      : [`the warm-up of "${name}" takes all ${steps} requests of its logs`, "Make `warmup` smaller."];
+  throw new Refusal("empty-workload", span, message, { hint });
+}
+
+function warnOfGaps({ policy }: Compilation, { name, span }: Scenario, survey: Survey, diagnostics: Diagnostics): void {
+  if (survey.reached.size === 0) {
+    diagnostics.report("not-simulated", span, `no request of "${name}" reaches a cache`, {
+      hint: "Check that a rule takes its users and its traffic; `ofcc trace` shows where one request goes.",
+    });
+  }
+  if (!survey.sized) {
+    diagnostics.report(
+      "not-simulated",
+      span,
+      `no request of "${name}" shows the size of an object, so nothing is stored`,
+      {
+        hint: "A table of requests needs a `size` or a `bytes` column.",
+      },
+    );
+  }
+  for (const remote of policy.exchanges.flatMap(({ members, controller }) => [...members, controller])) {
+    if (remote.kind !== "remote") continue;
+    diagnostics.report("not-simulated", remote.span, "what this cache holds is unknown, so it serves nothing here", {
+      hint: "To count its hits, declare it as a `cache` with users of its own, or give the scenario `assume`.",
+    });
+  }
+}
+
+function runsOf(contenders: readonly Contender[], label: Pick<Run, "scenario" | "settings" | "seed">): Run[] {
+  const runs = contenders.map(({ name, scheme, tally }) => ({
+    ...label,
+    scheme: name,
+    ...tally.measures(),
+    ...scheme.measures(),
+  }));
+  function saved({ load = 0 }: Run, baseline: Run["scheme"]): number | undefined {
+    const against = runs.find(({ scheme }) => scheme === baseline)?.load;
+    return against ? rounded(1 - load / against) : undefined;
+  }
+  return runs.map((run, index) => ({
+    ...run,
+    savedOverNone: saved(run, "none"),
+    savedOverGateway: saved(run, "gateway"),
+    caches: contenders[index].scheme.caches?.(),
+    views: contenders[index].tally.views(),
+  }));
+}

@@ -1,0 +1,143 @@
+// The counts of one scheme in one run. Their size follows the network, never the number of requests.
+import type { Policy, Switch } from "../model/policy.js";
+import type { Scenario } from "../model/scenario.js";
+import { HitCounter } from "./hit-counter.js";
+import type { Leg, Paths } from "./paths.js";
+import type { Measures, Views } from "./results.js";
+import { DelayHistogram, rounded, sum } from "./statistics.js";
+import type { Request } from "./workload/request.js";
+
+const PACKET_BYTES = 1460;
+const STRETCHES = 64;
+
+/** Hits in stretches of equal length, which doubles whenever the run outgrows them. */
+class Timeline {
+  private stretches: { requests: number; hits: number }[] = [];
+  private length = 1;
+  private end = 0;
+
+  reach(step: number): void {
+    this.end = step + 1;
+    while (step >= this.length * this.stretches.length) {
+      if (this.stretches.length === STRETCHES) this.halve();
+      this.stretches.push({ requests: 0, hits: 0 });
+    }
+  }
+
+  add(hit: boolean): void {
+    const last = this.stretches[this.stretches.length - 1];
+    last.requests++;
+    if (hit) last.hits++;
+  }
+
+  view(): Views["hitRateOverTime"] {
+    return this.stretches.map((counts, index) => ({ step: Math.min(this.end, (index + 1) * this.length), ...counts }));
+  }
+
+  private halve(): void {
+    this.length *= 2;
+    this.stretches = Array.from({ length: STRETCHES / 2 }, (_, index) => {
+      const [a, b] = this.stretches.slice(2 * index);
+      return { requests: a.requests + b.requests, hits: a.hits + b.hits };
+    });
+  }
+}
+
+/** For each request: `toUser`, any further fetches, then `end`. A fetch at any other time delays nobody. */
+export class Tally {
+  /** False during the warm-up. */
+  counting = false;
+  private readonly counter = new HitCounter();
+  private readonly delays = new DelayHistogram();
+  private readonly timeline = new Timeline();
+  private readonly linkBytes: Float64Array;
+  private readonly switchRequests: Float64Array;
+  private readonly switchDelays: Float64Array;
+  private originBytes = 0;
+  private dropped = 0;
+  private waitMs = 0;
+  private slowest = Infinity;
+
+  constructor(
+    private readonly policy: Policy,
+    private readonly scenario: Scenario,
+    private readonly paths: Paths,
+  ) {
+    this.linkBytes = new Float64Array(policy.links.length);
+    this.switchRequests = new Float64Array(policy.switches.length);
+    this.switchDelays = new Float64Array(policy.switches.length);
+  }
+
+  drop(): void {
+    if (this.counting) this.dropped++;
+  }
+
+  /** The first leg of a request, between its user and whoever answers. `beyondMs` lies past that switch, one way. */
+  toUser({ at, bytes }: Request, server: Switch, beyondMs = 0): void {
+    const { delayMs, bitsPerSecond, loss } = this.scenario.access;
+    const leg = this.paths.userLeg(at, server);
+    const lost = (Math.ceil(bytes / PACKET_BYTES) * loss) / (1 - loss);
+    this.waitMs = 2 * (delayMs + beyondMs) * (1 + lost) + leg.roundTripMs * lost;
+    this.slowest = bitsPerSecond;
+    this.cross(leg, bytes);
+  }
+
+  /** A request that no cache takes. */
+  direct(request: Request): void {
+    const gateway = this.paths.gatewayOf(request.at);
+    this.toUser(request, gateway.at.switch, gateway.delayMs);
+    if (this.counting) this.originBytes += request.bytes;
+    this.end(request, false);
+  }
+
+  /** One cache fetches from another. */
+  fetch(client: Switch, server: Switch, bytes: number): void {
+    this.cross(this.paths.cacheLeg(client, server), bytes);
+  }
+
+  fetchFromOrigin(client: Switch, bytes: number): void {
+    const gateway = this.paths.gatewayOf(client);
+    this.fetch(client, gateway.at.switch, bytes);
+    this.waitMs += 2 * (gateway.delayMs ?? 0);
+    if (this.counting) this.originBytes += bytes;
+  }
+
+  end(request: Request, hit: boolean): void {
+    const { watch } = this.scenario;
+    this.timeline.reach(request.step);
+    if (!watch || request.user === watch) this.timeline.add(hit);
+    if (!this.counting) return;
+    const ms = this.waitMs + (request.bytes * 8000) / this.slowest;
+    this.counter.add(request, hit);
+    this.delays.add(ms);
+    this.switchRequests[request.at.index]++;
+    this.switchDelays[request.at.index] += ms;
+  }
+
+  measures(): Measures {
+    const { originBytes, dropped, delays } = this;
+    const delay = { delayMs: rounded(delays.mean), delay95Ms: delays.percentiles()[95] };
+    return { ...this.counter.counts(), dropped, load: sum(this.linkBytes), originBytes, ...delay };
+  }
+
+  views(): Views {
+    const { depths } = this.paths;
+    const loadByDepth = new Array<number>(depths.reduce((deepest, depth) => Math.max(deepest, depth), 0)).fill(0);
+    this.linkBytes.forEach((bytes, link) => (loadByDepth[depths[link] - 1] += bytes));
+    const delayBySwitch = this.policy.switches
+      .filter(({ index }) => this.switchRequests[index] > 0)
+      .map(({ name, index }) => ({ switch: name, delayMs: this.switchDelays[index] / this.switchRequests[index] }));
+    return {
+      loadByDepth,
+      delayPercentiles: this.delays.percentiles(),
+      delayBySwitch,
+      hitRateOverTime: this.timeline.view(),
+    };
+  }
+
+  private cross(leg: Leg, bytes: number): void {
+    this.waitMs += leg.roundTripMs;
+    if (bytes > 0) this.slowest = Math.min(this.slowest, leg.bitsPerSecond);
+    if (this.counting) for (const link of leg.links) this.linkBytes[link] += bytes;
+  }
+}

@@ -1,0 +1,53 @@
+// Access logs as a cache sees them.
+import type { Files } from "../../formats/files.js";
+import type { LoggedRequest } from "../../formats/requests/request.js";
+import { streamRequests } from "../../formats/requests/stream.js";
+import type { SkippedLines } from "../../formats/skipped.js";
+import type { Wanted } from "./request.js";
+
+/** Only a GET that succeeded can hit. A 304 or a part hits where the object is held, but brings nothing to store. */
+export function wantedBy({ key, bytes, size, method = "GET", status = 200 }: LoggedRequest): Wanted {
+  const whole = status === 200 || status === 203;
+  const cacheable = method === "GET" && (whole || status === 206 || status === 304);
+  return { key, bytes: bytes ?? 0, cacheable, size: cacheable && whole ? size : undefined };
+}
+
+interface Head {
+  request: LoggedRequest;
+  readonly rest: Iterator<LoggedRequest>;
+}
+
+/**
+ * Several logs as one, in order of time; logs with no times come first, one after another. A log is opened only when
+ * its turn comes, so a year of daily logs needs no more open files than a day.
+ */
+export function* mergedLogs(files: Files, paths: readonly string[], skipped: SkippedLines): Generator<LoggedRequest> {
+  if (paths.length === 1) return yield* streamRequests(files, paths[0], skipped);
+  const timeOf = (request: LoggedRequest | undefined): number => request?.time ?? -1;
+  const waiting = paths
+    .map((path) => {
+      const [first] = streamRequests(files, path);
+      return { path, start: timeOf(first) };
+    })
+    .sort((a, b) => a.start - b.start)
+    .reverse();
+  const open: Head[] = [];
+  try {
+    while (open.length + waiting.length > 0) {
+      let earliest: Head | undefined;
+      for (const head of open) if (!earliest || timeOf(head.request) < timeOf(earliest.request)) earliest = head;
+      if (!earliest || (waiting.at(-1)?.start ?? Infinity) < timeOf(earliest.request)) {
+        const rest = streamRequests(files, waiting.pop()!.path, skipped);
+        const first = rest.next();
+        if (!first.done) open.push({ request: first.value, rest });
+        continue;
+      }
+      yield earliest.request;
+      const next = earliest.rest.next();
+      if (next.done) open.splice(open.indexOf(earliest), 1);
+      else earliest.request = next.value;
+    }
+  } finally {
+    for (const { rest } of open) rest.return?.();
+  }
+}

@@ -1,0 +1,134 @@
+// A scenario's requests, one at a time. Equal arguments give equal requests, so a workload can be gone through twice.
+import { Refusal } from "../../diagnostics/diagnostic.js";
+import type { LoggedRequest } from "../../formats/requests/request.js";
+import type { SkippedLines } from "../../formats/skipped.js";
+import type { Switch, User } from "../../model/policy.js";
+import type { Objects, Scenario, Settings } from "../../model/scenario.js";
+import { userFinder } from "../../placement/demand/clients.js";
+import { switchFinder, UNKNOWN_PLACE } from "../../placement/demand/tally.js";
+import { Catalogue } from "./catalogue.js";
+import type { Destination, Destinations } from "./destinations.js";
+import { mergedLogs, wantedBy } from "./logs.js";
+import { gatherPeople, type Person } from "./people.js";
+import { hashOf, Lottery, seeded, type Random } from "./random.js";
+import type { Request, Wanted } from "./request.js";
+import type { Sources } from "./sources.js";
+
+export class Workload {
+  private readonly people: Person[];
+  private readonly byUser: Map<User | undefined, Person>;
+  private readonly lottery: Lottery;
+  private readonly random: Random;
+  private readonly chance: Random;
+  /** The scripted moves still to come, the next one last, and those that have been made. */
+  private readonly moves: Scenario["moves"][number][];
+  private readonly moved = new Map<User | undefined, Switch>();
+
+  constructor(
+    private readonly sources: Sources,
+    private readonly destinations: Destinations,
+    private readonly settings: Settings,
+    private readonly seed: number,
+  ) {
+    const { policy, scenario } = sources;
+    this.people = gatherPeople(policy, scenario, settings, sources, seeded(seed, "movement"));
+    if (this.people.length === 0) {
+      throw new Refusal("empty-workload", scenario.span, `nobody asks for anything in "${scenario.name}"`, {
+        hint: "Give `users` or `hosts` at least one member.",
+      });
+    }
+    this.byUser = new Map(this.people.map((person) => [person.user, person]));
+    this.lottery = new Lottery(this.people.map(({ weight }) => weight));
+    this.random = seeded(seed, "people");
+    this.chance = seeded(seed, "chance");
+    this.moves = scenario.moves.toSorted((a, b) => a.after - b.after).reverse();
+  }
+
+  requests(skipped: SkippedLines): Iterable<Request> {
+    const { objects } = this.sources.scenario;
+    return objects ? this.madeUp(objects) : this.logged(skipped);
+  }
+
+  private *madeUp(objects: Objects): Generator<Request> {
+    const { scenario, visits } = this.sources;
+    const catalogue = new Catalogue(objects, this.settings, this.seed);
+    const ask = (step: number, person: Person, at: Switch): Request => {
+      const wanted = catalogue.next(person);
+      const destination = this.destinations.ofObject(wanted.key);
+      return this.request(step, step * scenario.tickSeconds, person.user, at, wanted, destination);
+    };
+    const replayed = scenario.movement === "replay" && visits.length > 0;
+    const present = new Map<User | undefined, Switch>();
+    let played = 0;
+    for (let step = 0; step < scenario.length; step++) {
+      // The records of the traces are spread evenly over the run.
+      const due = replayed ? Math.floor((step * visits.length) / scenario.length) : -1;
+      if (scenario.unit === "slots") {
+        for (; played <= due; played++) present.set(visits[played].user, visits[played].at);
+        // Each slot begins with someone else, or the first declared would always be the first to ask.
+        const first = Math.floor(this.random() * this.people.length);
+        for (let turn = 0; turn < this.people.length; turn++) {
+          const person = this.people[(first + turn) % this.people.length];
+          yield ask(step, person, present.get(person.user) ?? person.place());
+        }
+        continue;
+      }
+      const person = this.anyone();
+      // Those with no trace keep their share of the requests.
+      if (replayed && person.user && this.sources.itineraries.has(person.user)) {
+        yield ask(step, this.byUser.get(visits[due].user)!, visits[due].at);
+      } else yield ask(step, person, person.place());
+    }
+  }
+
+  private *logged(skipped: SkippedLines): Generator<Request> {
+    const { scenario, files } = this.sources;
+    const identify = this.identifier();
+    let [step, time] = [0, 0];
+    let start: number | undefined;
+    for (const logged of mergedLogs(files, scenario.logs, skipped)) {
+      const asker = identify(logged, skipped);
+      if (!asker) continue;
+      if (logged.time === undefined) time += step > 0 ? scenario.tickSeconds : 0;
+      else time = Math.max(time, logged.time - (start ??= logged.time - time));
+      yield this.request(step, time, asker.user, asker.at, wantedBy(logged), this.destinations.ofLogged(logged));
+      if (++step === scenario.length) return;
+    }
+  }
+
+  /** A client that is no user still counts: it is given one place for good, among those where anyone asks. */
+  private identifier(): (logged: LoggedRequest, skipped: SkippedLines) => { user?: User; at: Switch } | undefined {
+    const { policy } = this.sources;
+    const [findUser, findSwitch] = [userFinder(policy.users), switchFinder(policy)];
+    const hosts = this.people.filter(({ user }) => !user);
+    const homes = (hosts.length > 0 ? hosts : this.people).map((person) => person.place());
+    return ({ client, place, time }, skipped) => {
+      const told = place === undefined ? undefined : findSwitch(place);
+      if (place !== undefined && !told) return void skipped.count(UNKNOWN_PLACE, place);
+      if (client === undefined && told) return { at: told };
+      const user = client === undefined ? undefined : findUser(client);
+      if (client !== undefined && !user) return { at: told ?? homes[hashOf(client, this.seed) % homes.length] };
+      const person = user ? this.byUser.get(user) : this.anyone();
+      return person && { user: person.user, at: told ?? person.place(time) };
+    };
+  }
+
+  private anyone(): Person {
+    return this.people[this.lottery.draw(this.random)];
+  }
+
+  private request(
+    step: number,
+    time: number,
+    user: User | undefined,
+    usual: Switch,
+    { key, bytes, cacheable, size }: Wanted,
+    destination: Destination,
+  ): Request {
+    const { moves, moved, chance } = this;
+    for (; moves.length > 0 && moves.at(-1)!.after <= step; moves.pop())
+      moved.set(moves.at(-1)!.user, moves.at(-1)!.to);
+    const at = moved.get(user) ?? usual;
+    return { step, time, user, at, destination, key, bytes, cacheable, size, hash: chance(), luck: chance() };
+  }
+}
