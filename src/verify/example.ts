@@ -6,7 +6,7 @@ import type { Circumstances } from "./evaluate/network.js";
 import type { Entrance } from "./evaluate/reach.js";
 import { portName } from "./evaluate/wiring.js";
 import { ARP, formatPacket, MULTICAST_BIT, USUAL, type Packet } from "./packet.js";
-import { ALL, type Bdd } from "./sets/bdd.js";
+import { ALL, variableOf, type Bdd } from "./sets/bdd.js";
 import { masked, TAG_PRESENT, TCP_FLAG, VARIABLES, type Input, type Space } from "./sets/space.js";
 
 /** One member of a set, ready to be traced. */
@@ -52,9 +52,8 @@ export function exampleOf(
   const raised = space.least(chosen);
   let set = ALL;
   const read = (input: Input): bigint => {
-    const { first, width } = VARIABLES[input];
     let value = 0n;
-    for (let bit = 0; bit < width; bit++) value = (value << 1n) | (raised.has(first + bit) ? 1n : 0n);
+    for (let bit = 0; bit < VARIABLES[input].width; bit++) if (raised.has(variableOf(VARIABLES[input], bit))) value |= 1n << BigInt(bit);
     set = space.and(set, space.equal(input, value));
     return value;
   };

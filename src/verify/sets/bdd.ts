@@ -8,10 +8,17 @@ export type Bdd = number;
 export const NONE: Bdd = 0;
 export const ALL: Bdd = 1;
 
-/** Neighbouring variables that spell one number, most significant bit first. */
+/** Neighbouring variables that spell one number. */
 export interface Variables {
   readonly first: number;
   readonly width: number;
+  /** Whether the least significant bit comes first. `range` and `given` need the other order. */
+  readonly reversed?: boolean;
+}
+
+/** `bit` counts from the least significant. */
+export function variableOf({ first, width, reversed }: Variables, bit: number): number {
+  return first + (reversed ? bit : width - 1 - bit);
 }
 
 const [AND, OR, MINUS] = [1, 2, 3];

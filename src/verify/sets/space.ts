@@ -37,9 +37,12 @@ const WIDTHS = {
 
 export type Input = keyof typeof WIDTHS;
 
+// Hosts differ in their last bits. With those on top, the long part that they have in common is worked out only once.
+const REVERSED: readonly string[] = ["ip_src", "ipv6_src", "eth_src", "eth_dst"] satisfies Input[];
+
 let nextVariable = 0;
 export const VARIABLES = Object.fromEntries(
-  Object.entries(WIDTHS).map(([name, width]) => [name, { first: (nextVariable += width) - width, width }]),
+  Object.entries(WIDTHS).map(([name, width]) => [name, { first: (nextVariable += width) - width, width, reversed: REVERSED.includes(name) }]),
 ) as Record<Input, Variables>;
 
 export const TAG_PRESENT = 0x1000;

@@ -2,7 +2,7 @@
 // After `move tcp_dst -> metadata[0..15]`, a match on metadata is thus a condition on the port that the user sent.
 import { ones, type Masked } from "../../support/bits.js";
 import { remember } from "../../support/maps.js";
-import { ALL, NONE, type Bdd, type Diagrams, type Variables } from "./bdd.js";
+import { ALL, NONE, variableOf, type Bdd, type Diagrams, type Variables } from "./bdd.js";
 
 /** Which bits are variables. */
 interface Layout {
@@ -41,8 +41,8 @@ export class Words {
     return this.word(this.plain, BigInt(value));
   }
 
-  input({ first, width }: Variables): Word {
-    return this.word(this.layout(Array.from({ length: width }, (_, bit) => first + width - 1 - bit)), 0n);
+  input(variables: Variables): Word {
+    return this.word(this.layout(Array.from({ length: variables.width }, (_, bit) => variableOf(variables, bit))), 0n);
   }
 
   read({ value, layout }: Word, offset: number, width: number): Word {
@@ -89,8 +89,11 @@ export class Words {
     const known = remember(layout.tests, open, () => new Map<bigint, Bdd>());
     return remember(known, value & open, () => {
       const [wanted, asked] = [value.toString(2), open.toString(2)];
+      // From the last variable up, each step adds just one node.
+      const reversed = layout.variables[0]! < layout.variables[1]!;
       let set = ALL;
-      for (let bit = 0; bit < asked.length; bit++) {
+      for (let step = 0; step < asked.length; step++) {
+        const bit = reversed ? asked.length - 1 - step : step;
         if (asked[asked.length - 1 - bit] === "0") continue;
         set = this.sets.and(this.sets.literal(layout.variables[bit]!, wanted[wanted.length - 1 - bit] === "1"), set);
       }
