@@ -21,7 +21,9 @@ export function completionsAt(file: SourceFile, offset: number, namings: readonl
   const names = new Map(namings.filter(({ kind }) => kinds.has(kind)).map(({ value, kind }) => [value, kind]));
   return [
     ...Object.entries(properties).map(([keyword, property]) =>
-      item(keyword, CompletionItemKind.Property, { documentation: { kind: "markdown", value: referenceText(keyword, property) } }),
+      item(keyword, CompletionItemKind.Property, {
+        documentation: { kind: "markdown", value: referenceText(keyword, property) },
+      }),
     ),
     ...[...words].filter((word) => /\w/.test(word)).map((word) => item(word, CompletionItemKind.Keyword)),
     ...[...names].map(([name, kind]) => item(name, CompletionItemKind.Variable, { detail: kind })),

@@ -14,7 +14,10 @@ export interface Finding extends Site {
 const START = { line: 0, character: 0 };
 
 /** One with no place of its own goes to the top of the root policy. */
-export function findingOf({ code, severity, span, message, hint, related = [], fix }: Diagnostic, root: string): Finding {
+export function findingOf(
+  { code, severity, span, message, hint, related = [], fix }: Diagnostic,
+  root: string,
+): Finding {
   return {
     ...(span ? siteOf(span) : { path: root, range: { start: START, end: START } }),
     code,

@@ -26,18 +26,24 @@ export function insightsOf({ policy, solutions, program }: Compilation): Insight
   }
   const rules = policy.rules.map(({ span }) => {
     const tally = tallies.get(span);
-    const text = tally ? `${counted(tally.flows, "flow")} on ${counted(tally.switches.size, "switch", "switches")}` : "0 flows";
+    const text = tally
+      ? `${counted(tally.flows, "flow")} on ${counted(tally.switches.size, "switch", "switches")}`
+      : "0 flows";
     return { ...siteOf(span), text };
   });
   const solved = new Map<Placement, Solution[]>();
   for (const solution of solutions) append(solved, solution.placement, solution);
-  return [...rules, ...[...solved].map(([{ name, span }, answers]) => ({ ...siteOf(span), text: summary(answers), placement: name }))];
+  return [
+    ...rules,
+    ...[...solved].map(([{ name, span }, answers]) => ({ ...siteOf(span), text: summary(answers), placement: name })),
+  ];
 }
 
 function summary(solutions: readonly Solution[]): string {
   const names = unique(solutions.flatMap(({ chosen }) => chosen.map(({ name }) => name)));
   const caches = names.length > MOST_NAMES ? counted(names.length, "cache") : names.join(", ") || "no cache";
-  const users = solutions.length > 1 ? ` for ${solutions.length} users` : solutions[0].user ? ` for ${solutions[0].user.name}` : "";
+  const users =
+    solutions.length > 1 ? ` for ${solutions.length} users` : solutions[0].user ? ` for ${solutions[0].user.name}` : "";
   const cost = Number(solutions.reduce((sum, solution) => sum + solution.cost, 0).toFixed(3));
   return `${caches}${users}; cost ${cost}${solutions.every(({ optimal }) => optimal) ? "" : ", not proven least"}`;
 }

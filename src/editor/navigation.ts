@@ -9,7 +9,11 @@ export interface Mention {
 }
 
 /** `isHere` tells the file with the cursor from the policy's other files. */
-export function mentionAt({ namings, references }: Analysis, isHere: (file: SourceFile) => boolean, offset: number): Mention | undefined {
+export function mentionAt(
+  { namings, references }: Analysis,
+  isHere: (file: SourceFile) => boolean,
+  offset: number,
+): Mention | undefined {
   const under = ({ span }: { span: Span }): boolean => span.start <= offset && offset <= span.end && isHere(span.file);
   const naming = namings.find(under);
   if (naming) return { name: naming.value, span: naming.span, declares: true };

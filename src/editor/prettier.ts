@@ -22,13 +22,18 @@ const parser: Parser<Root> = {
     if (tree) return { length: text.length, tree: () => tree };
     const [{ message, span }] = errors;
     const start = locate(file, span?.start ?? 0);
-    throw Object.assign(new SyntaxError(`${message} (${start.line}:${start.column})`), { loc: { start }, cause: errors });
+    throw Object.assign(new SyntaxError(`${message} (${start.line}:${start.column})`), {
+      loc: { start },
+      cause: errors,
+    });
   },
 };
 
 const printer: Printer<Root> = { print: (path, options) => printTree(path.node.tree(), options) };
 
-export const languages: Plugin["languages"] = [{ name: "ofc", parsers: ["ofc"], extensions: [".ofc"], vscodeLanguageIds: ["ofc"] }];
+export const languages: Plugin["languages"] = [
+  { name: "ofc", parsers: ["ofc"], extensions: [".ofc"], vscodeLanguageIds: ["ofc"] },
+];
 export const parsers: Plugin["parsers"] = { ofc: parser };
 export const printers: Plugin["printers"] = { ofc: printer };
 export const defaultOptions: Plugin["defaultOptions"] = { printWidth: 120 };

@@ -67,7 +67,9 @@ class Printer {
   private separator(previous: Item, next: Item): Doc {
     if (this.gap(previous.end, next.start).includes("\n")) {
       const comments = this.commentsBefore(next.start).map((comment) =>
-        this.gap(previous.end, comment.start).includes("\n") ? [hardline, textOf(comment).trimEnd()] : trailing(comment),
+        this.gap(previous.end, comment.start).includes("\n")
+          ? [hardline, textOf(comment).trimEnd()]
+          : trailing(comment),
       );
       return [...comments, hardline];
     }

@@ -29,7 +29,8 @@ export function referenceText(keyword: string, property: Property): string {
 
 /** The letters of a name or a keyword on both sides of an offset. */
 export function wordAround({ text }: SourceFile, offset: number): { start: number; end: number } {
-  const belongs = (at: number): boolean => /\w/.test(text[at] ?? "") || (text[at] === "-" && /^\w-(?![->])/.test(text.slice(at - 1, at + 2)));
+  const belongs = (at: number): boolean =>
+    /\w/.test(text[at] ?? "") || (text[at] === "-" && /^\w-(?![->])/.test(text.slice(at - 1, at + 2)));
   let [start, end] = [offset, offset];
   while (belongs(start - 1)) start--;
   while (belongs(end)) end++;

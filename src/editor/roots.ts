@@ -31,7 +31,9 @@ export class Roots {
 
   /** The outermost policies that reach the file, or else the file itself. */
   of(path: string, open: readonly string[]): string[] {
-    const candidates = [...new Set([...open, ...this.above(posix.dirname(path)), ...(this.inFolders ??= this.search())])];
+    const candidates = [
+      ...new Set([...open, ...this.above(posix.dirname(path)), ...(this.inFolders ??= this.search())]),
+    ];
     const including = candidates.filter((candidate) => this.includedBy(candidate).size > 0).sort(byCodePoint);
     const reaching = new Map([[this.files.identity(path), path]]);
     const roots: string[] = [];
@@ -54,7 +56,8 @@ export class Roots {
         for (const line of file.text.match(/^.*\binclude\b.*/gm) ?? []) {
           for (const { items } of treeOf({ ...file, text: line }).statements) {
             if (items[0].text !== "include" || items[1]?.kind !== "string") continue;
-            for (const included of paths.expand({ value: items[1].text, span: items[1] })) found.add(this.files.identity(included));
+            for (const included of paths.expand({ value: items[1].text, span: items[1] }))
+              found.add(this.files.identity(included));
           }
         }
       });
@@ -74,7 +77,8 @@ export class Roots {
     const queue = [...this.folders()];
     for (const path of queue) {
       if (queue.length > MOST_ENTRIES) break;
-      if (!isPolicy(path) && this.files.kind(path) === "folder") for (const entry of this.entries(path)) queue.push(entry);
+      if (!isPolicy(path) && this.files.kind(path) === "folder")
+        for (const entry of this.entries(path)) queue.push(entry);
     }
     return queue.filter(isPolicy);
   }

@@ -92,7 +92,9 @@ function statementRules(): string[] {
     }
   }
   return [...blocks].map(([properties, path]) => {
-    const choices = Object.entries(properties).map(([keyword, property]) => `"${keyword}" ${spell(shapeOf(property))}`.trim());
+    const choices = Object.entries(properties).map(([keyword, property]) =>
+      `"${keyword}" ${spell(shapeOf(property))}`.trim(),
+    );
     return `${nameOf(path)} ::=\n    ${choices.join("\n  | ")}\n`;
   });
 }

@@ -5,11 +5,17 @@ import { allBlocks } from "./walk.js";
 /** Fills each `<!-- table: KEYWORDS -->` ... `<!-- end -->` of a page with that block's properties. */
 export function withTables(page: string): string {
   const blocks = new Map([...allBlocks()].map(([properties, path]) => [path.join(" ") || "policy", properties]));
-  return page.replace(/(<!-- tables?: (.*?) -->)[^]*?(<!-- end -->)/g, (_, start: string, name: string, end: string) => {
-    const nested = [...blocks].filter(([path]) => start.includes("tables") && path.startsWith(`${name} `));
-    const tables = [table(blocks.get(name)!), ...nested.map(([path, inner]) => `In the block of \`${path.slice(name.length + 1)}\`:\n\n${table(inner)}`)];
-    return [start, ...tables, end].join("\n\n");
-  });
+  return page.replace(
+    /(<!-- tables?: (.*?) -->)[^]*?(<!-- end -->)/g,
+    (_, start: string, name: string, end: string) => {
+      const nested = [...blocks].filter(([path]) => start.includes("tables") && path.startsWith(`${name} `));
+      const tables = [
+        table(blocks.get(name)!),
+        ...nested.map(([path, inner]) => `In the block of \`${path.slice(name.length + 1)}\`:\n\n${table(inner)}`),
+      ];
+      return [start, ...tables, end].join("\n\n");
+    },
+  );
 }
 
 function table(properties: Properties): string {

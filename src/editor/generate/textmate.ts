@@ -43,7 +43,9 @@ export function textMateGrammar(): object {
   const ruleOf = (properties: Properties): string => [...blocks.get(properties)!, "statements"].join("-");
 
   function region(keyword: string, property: Property, scope: string): object {
-    const words = partsOf(shapeOf(property)).flatMap((shape) => (shape.type === "word" && /\w/.test(shape.word) ? [shape.word] : []));
+    const words = partsOf(shapeOf(property)).flatMap((shape) =>
+      shape.type === "word" && /\w/.test(shape.word) ? [shape.word] : [],
+    );
     const inner = unique(words).filter((word) => !RESERVED.includes(word));
     const declares = scope === "keyword.control.ofc" && /^(name|optional)/.test(firstPart(property));
     const goesOn = inner.includes("else");
@@ -53,7 +55,11 @@ export function textMateGrammar(): object {
       end: String.raw`(?=[;}])|(?<=\})|` + (goesOn ? String.raw`^(?!\s*(?:#|$|(?:else|via)${WORD_END}))` : "$"),
       patterns: [
         ...(inner.length > 0 ? [{ match: `(?:${inner.join("|")})${WORD_END}`, name: "keyword.other.ofc" }] : []),
-        ...blocksOf(property).map((block) => ({ begin: String.raw`\{`, end: String.raw`\}`, patterns: [{ include: `#${ruleOf(block)}` }] })),
+        ...blocksOf(property).map((block) => ({
+          begin: String.raw`\{`,
+          end: String.raw`\}`,
+          patterns: [{ include: `#${ruleOf(block)}` }],
+        })),
         { include: "#values" },
       ],
     };

@@ -19,7 +19,9 @@ export function allBlocks(): Map<Properties, readonly string[]> {
     if (found.has(properties)) return;
     found.set(properties, path);
     for (const [keyword, property] of Object.entries(properties)) {
-      blocksOf(property).forEach((inner, index) => visit(inner, [...path, index > 0 ? `${keyword}${index + 1}` : keyword]));
+      blocksOf(property).forEach((inner, index) =>
+        visit(inner, [...path, index > 0 ? `${keyword}${index + 1}` : keyword]),
+      );
     }
   })(declarations, []);
   return found;

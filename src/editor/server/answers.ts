@@ -1,5 +1,13 @@
 // Hover, inlay hints, quick fixes and formatting: each joins the pure parts of the editor to the open documents.
-import { CodeActionKind, type CodeAction, type Hover, type InlayHint, type Range, type TextDocumentPositionParams, type TextEdit } from "vscode-languageserver/node";
+import {
+  CodeActionKind,
+  type CodeAction,
+  type Hover,
+  type InlayHint,
+  type Range,
+  type TextDocumentPositionParams,
+  type TextEdit,
+} from "vscode-languageserver/node";
 import { Diagnostics } from "../../diagnostics/diagnostic.js";
 import { wholeSpan } from "../../formats/text.js";
 import { declarationHover, keywordHover } from "../hover.js";
@@ -14,12 +22,17 @@ export function hover(workspace: Workspace, at: TextDocumentPositionParams): Hov
   const source = workspace.documents.source(textDocument.uri);
   if (!source) return null;
   const mention = mentionUnder(workspace, at);
-  const naming = mention?.projects.flatMap(({ analysis }) => analysis.namings).find(({ value }) => value === mention.name);
-  const placed = mention?.projects.flatMap(({ insights }) => insights).filter(({ placement }) => placement === mention.name) ?? [];
+  const naming = mention?.projects
+    .flatMap(({ analysis }) => analysis.namings)
+    .find(({ value }) => value === mention.name);
+  const placed =
+    mention?.projects.flatMap(({ insights }) => insights).filter(({ placement }) => placement === mention.name) ?? [];
   const around = within(workspace, textDocument.uri, { start: position, end: position }, ({ insights }) => insights);
   const parts = [
     naming ? declarationHover(naming) : keywordHover(source, offsetAt(source, position)),
-    ...new Set([...placed, ...around].map(({ text, placement }) => `${placement ? "Chosen" : "This rule"}: \`${text}\``)),
+    ...new Set(
+      [...placed, ...around].map(({ text, placement }) => `${placement ? "Chosen" : "This rule"}: \`${text}\``),
+    ),
   ].filter((part) => part !== undefined);
   return parts.length > 0 ? { contents: { kind: "markdown", value: parts.join("\n\n") } } : null;
 }
@@ -50,7 +63,12 @@ export async function formatting(workspace: Workspace, uri: string, lineEnd: str
   return [{ range: rangeOf(wholeSpan(source)), newText: formatted.replaceAll("\n", lineEnd) }];
 }
 
-function within<T extends Site>(workspace: Workspace, uri: string, range: Range, pick: (project: Project) => readonly T[]): T[] {
+function within<T extends Site>(
+  workspace: Workspace,
+  uri: string,
+  range: Range,
+  pick: (project: Project) => readonly T[],
+): T[] {
   const { documents } = workspace;
   const here = documents.identity(pathOf(uri));
   const sites = workspace.projectsOf(pathOf(uri)).flatMap(pick);

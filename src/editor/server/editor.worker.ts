@@ -14,7 +14,11 @@ parentPort!.on("message", ({ root, buffers }: Job) => {
   const compilation = compilePolicy(root, files, diagnostics);
   const insights = compilation ? insightsOf(compilation) : [];
   const report = (finished: boolean): void =>
-    parentPort!.postMessage({ finished, insights, findings: diagnostics.all.map((found) => findingOf(found, root)) } satisfies Report);
+    parentPort!.postMessage({
+      finished,
+      insights,
+      findings: diagnostics.all.map((found) => findingOf(found, root)),
+    } satisfies Report);
   if (compilation) {
     // Verifying can take much longer than compiling, so what is known by now goes first.
     report(false);

@@ -4,10 +4,17 @@ import type { Finding } from "../findings.js";
 import type { Documents } from "./documents.js";
 import type { Project } from "./workspace.js";
 
-const SEVERITIES = { error: DiagnosticSeverity.Error, warning: DiagnosticSeverity.Warning, note: DiagnosticSeverity.Information };
+const SEVERITIES = {
+  error: DiagnosticSeverity.Error,
+  warning: DiagnosticSeverity.Warning,
+  note: DiagnosticSeverity.Information,
+};
 
 export function diagnosticOf({ range, code, severity, message, related }: Finding, documents: Documents): Diagnostic {
-  const relatedInformation = related.map((other) => ({ location: { uri: documents.uriOf(other.path), range: other.range }, message: other.message }));
+  const relatedInformation = related.map((other) => ({
+    location: { uri: documents.uriOf(other.path), range: other.range },
+    message: other.message,
+  }));
   return { range, code, severity: SEVERITIES[severity], source: "ofcc", message, relatedInformation };
 }
 
@@ -28,7 +35,10 @@ export class Publisher {
     for (const finding of projects.flatMap(({ findings }) => findings)) {
       // Two policies that share a file find the same errors in it.
       const key = JSON.stringify([finding.range, finding.message]);
-      remember(byUri, documents.uriOf(finding.path), () => new Map<string, Diagnostic>()).set(key, diagnosticOf(finding, documents));
+      remember(byUri, documents.uriOf(finding.path), () => new Map<string, Diagnostic>()).set(
+        key,
+        diagnosticOf(finding, documents),
+      );
     }
     this.marked = [...byUri].filter(([, found]) => found.size > 0).map(([uri]) => uri);
     for (const [uri, found] of byUri) {

@@ -4,6 +4,8 @@ import {
   CodeActionKind,
   createConnection,
   DidChangeWatchedFilesNotification,
+  MessageType,
+  ShowMessageNotification,
   TextDocuments,
   TextDocumentSyncKind,
   type ClientCapabilities,
@@ -40,9 +42,13 @@ export function serve(): void {
     updated(projects) {
       publisher.publish(projects);
       const hinted = projects.some(({ insights }) => insights.some(({ placement }) => placement));
-      if (hinted && client.workspace?.inlayHint?.refreshSupport) connection.languages.inlayHint.refresh().catch(() => {});
+      if (hinted && client.workspace?.inlayHint?.refreshSupport)
+        connection.languages.inlayHint.refresh().catch(() => {});
     },
-    failed: (error) => connection.window.showErrorMessage(`ofcc could not check this policy: ${error.message}`).catch(() => {}),
+    failed(error) {
+      const message = `ofcc could not check this policy: ${error.message}`;
+      void connection.sendNotification(ShowMessageNotification.type, { type: MessageType.Error, message });
+    },
   });
   const { documents } = workspace;
   const publisher = new Publisher(connection, documents, (uri) => open.get(uri)?.version);
@@ -87,7 +93,9 @@ function answerRequests(connection: Connection, workspace: Workspace, open: Text
   connection.languages.inlayHint.on(({ textDocument, range }) => inlayHints(workspace, textDocument.uri, range));
   connection.onCodeAction(({ textDocument, range }) => quickFixes(workspace, textDocument.uri, range));
   connection.onDefinition((at) => locationsAt(workspace, at, ({ declares }) => declares));
-  connection.onReferences((at) => locationsAt(workspace, at, ({ declares }) => !declares || at.context.includeDeclaration));
+  connection.onReferences((at) =>
+    locationsAt(workspace, at, ({ declares }) => !declares || at.context.includeDeclaration),
+  );
   connection.onPrepareRename((at) => {
     const mention = mentionUnder(workspace, at);
     return mention ? rangeOf(mention.span) : null;
@@ -97,5 +105,7 @@ function answerRequests(connection: Connection, workspace: Workspace, open: Text
     const source = documents.source(textDocument.uri);
     return source ? outlineOf(source) : [];
   });
-  connection.onDocumentFormatting(({ textDocument: { uri } }) => formatting(workspace, uri, open.get(uri)?.getText().includes("\r\n") ? "\r\n" : "\n"));
+  connection.onDocumentFormatting(({ textDocument: { uri } }) =>
+    formatting(workspace, uri, open.get(uri)?.getText().includes("\r\n") ? "\r\n" : "\n"),
+  );
 }

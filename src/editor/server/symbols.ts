@@ -1,5 +1,12 @@
 // Go to definition, references and rename, over every file of every policy that the name belongs to.
-import { LSPErrorCodes, ResponseError, type Location, type TextDocumentPositionParams, type WorkspaceEdit } from "vscode-languageserver/node";
+import {
+  LSPErrorCodes,
+  ResponseError,
+  type Location,
+  type TextDocumentPositionParams,
+  type WorkspaceEdit,
+} from "vscode-languageserver/node";
+import { describeKinds } from "../../model/names.js";
 import { Problem } from "../../model/values/problem.js";
 import { readNewName } from "../../model/values/words.js";
 import { isSyntaxError } from "../check-syntax.js";
@@ -7,7 +14,10 @@ import { mentionAt, mentionsOf, type Mention } from "../navigation.js";
 import { offsetAt, rangeOf } from "../positions.js";
 import type { Project, Workspace } from "./workspace.js";
 
-export function mentionUnder(workspace: Workspace, { textDocument, position }: TextDocumentPositionParams): (Mention & { projects: Project[] }) | undefined {
+export function mentionUnder(
+  workspace: Workspace,
+  { textDocument, position }: TextDocumentPositionParams,
+): (Mention & { projects: Project[] }) | undefined {
   const { documents } = workspace;
   const source = documents.source(textDocument.uri);
   if (!source) return undefined;
@@ -23,14 +33,25 @@ export function mentionUnder(workspace: Workspace, { textDocument, position }: T
   return undefined;
 }
 
-export function locationsAt(workspace: Workspace, at: TextDocumentPositionParams, wanted: (mention: Mention) => boolean): Location[] {
+export function locationsAt(
+  workspace: Workspace,
+  at: TextDocumentPositionParams,
+  wanted: (mention: Mention) => boolean,
+): Location[] {
   const found = mentionUnder(workspace, at);
   const mentions = found?.projects.flatMap(({ analysis }) => mentionsOf(analysis, found.name)).filter(wanted) ?? [];
-  const locations = mentions.map(({ span }) => ({ uri: workspace.documents.uriOf(span.file.path), range: rangeOf(span) }));
+  const locations = mentions.map(({ span }) => ({
+    uri: workspace.documents.uriOf(span.file.path),
+    range: rangeOf(span),
+  }));
   return [...new Map(locations.map((location) => [JSON.stringify(location), location])).values()];
 }
 
-export function rename(workspace: Workspace, at: TextDocumentPositionParams, newText: string): WorkspaceEdit | ResponseError {
+export function rename(
+  workspace: Workspace,
+  at: TextDocumentPositionParams,
+  newText: string,
+): WorkspaceEdit | ResponseError {
   const refuse = (message: string): ResponseError => new ResponseError(LSPErrorCodes.RequestFailed, message);
   const found = mentionUnder(workspace, at);
   if (!found) return refuse("There is no name here.");
@@ -39,7 +60,7 @@ export function rename(workspace: Workspace, at: TextDocumentPositionParams, new
   for (const { analysis, findings } of found.projects) {
     if (findings.some(isSyntaxError)) return refuse("Mend the syntax errors first: they may hide uses of the name.");
     const taken = name !== found.name && analysis.namings.find(({ value }) => value === name);
-    if (taken) return refuse(`There is already a ${taken.kind} named ${name}.`);
+    if (taken) return refuse(`${name} is already the name of ${describeKinds([taken.kind])}.`);
   }
   const changes: NonNullable<WorkspaceEdit["changes"]> = {};
   for (const { uri, range } of locationsAt(workspace, at, () => true)) (changes[uri] ??= []).push({ range, newText });

@@ -37,7 +37,8 @@ export class Workspace {
   changed(uri?: string): void {
     const path = uri && pathOf(uri);
     this.roots.forget(path);
-    for (const project of this.projects.values()) project.stale ||= !path || project.read.has(this.documents.identity(path));
+    for (const project of this.projects.values())
+      project.stale ||= !path || project.read.has(this.documents.identity(path));
     this.background.cancel();
     // Not at once, so that edits which have already arrived are taken together.
     this.later(() => this.refresh(), 1);
@@ -68,7 +69,8 @@ export class Workspace {
   private refresh(): void {
     const current = new Map<string, Project>();
     for (const path of this.documents.paths) {
-      for (const project of this.projectsOf(path)) remember(current, this.documents.identity(project.root), () => project);
+      for (const project of this.projectsOf(path))
+        remember(current, this.documents.identity(project.root), () => project);
     }
     this.projects = current;
     const shown = [...current.values()];

@@ -96,11 +96,11 @@ export function list<T>(form: Form<T>): Form<T[]> {
   };
 }
 
-export function readList<T>(form: Form<T>, cursor: Cursor, into: T[]): T[] {
+export function readList<T>(form: Form<T>, cursor: Cursor, into: T[], ends?: () => boolean): T[] {
   do {
     const element = form.read(cursor);
     if (element !== undefined) into.push(element);
-  } while (cursor.next?.kind === "," && cursor.take());
+  } while (cursor.next?.kind === "," && !ends?.() && cursor.take());
   return into;
 }
 

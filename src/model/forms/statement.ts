@@ -1,11 +1,11 @@
 import { Diagnostics } from "../../diagnostics/diagnostic.js";
 import type { Span } from "../../diagnostics/source.js";
-import { spanOf, textOf, type Statement } from "../../syntax/tree.js";
+import { spanOf, textOf, type Item, type Statement } from "../../syntax/tree.js";
 import { closest, misspelled } from "../suggest.js";
 import { quoted } from "../values/problem.js";
 import { readList } from "./combine.js";
 import { Cursor } from "./cursor.js";
-import { newReading, type Properties, type Reading } from "./form.js";
+import { newReading, type Form, type Properties, type Reading } from "./form.js";
 import { usageOf } from "./usage.js";
 
 type Take = (keyword: string, values: unknown[], span: Span) => void;
@@ -47,22 +47,13 @@ function readWhole(statement: Statement, properties: Properties, reading: Readin
     if (keyword === undefined) return false;
     const property = properties[keyword];
     cursor.usage = () => `The form is \`${usageOf(keyword, property)}\`.`;
-    const values: unknown[] = [];
-    const isKeyword = (): boolean => cursor.next?.kind === "word" && Object.hasOwn(properties, cursor.next.text);
-    if (property.many === "list") {
-      readList(property.form, cursor, values);
-      while (cursor.next && !cursor.damaged && !isKeyword() && cursor.next.kind === cursor.previous.kind) {
-        reportMissing(",", cursor);
-        readList(property.form, cursor, values);
-      }
-    } else {
-      const read = property.form.read(cursor);
-      if (read !== undefined) values.push(read);
-    }
+    const read = property.many === "list" ? undefined : property.form.read(cursor);
+    const values =
+      property.many === "list" ? readValues(property.form, cursor, properties) : read === undefined ? [] : [read];
     take(keyword, values, cursor.spanFrom(start));
 
-    const comma = cursor.next?.kind === "," && Object.hasOwn(properties, statement.items[cursor.index + 1]?.text ?? "");
-    if (!cursor.damaged && (comma || isKeyword())) {
+    const comma = cursor.next?.kind === "," && isKeyword(statement.items[cursor.index + 1], properties);
+    if (!cursor.damaged && (comma || isKeyword(cursor.next, properties))) {
       reportMissing(";", cursor, comma);
       start = cursor.index + (comma ? 1 : 0);
       continue;
@@ -76,11 +67,31 @@ function readWhole(statement: Statement, properties: Properties, reading: Readin
   }
 }
 
+function isKeyword(item: Item | undefined, properties: Properties): boolean {
+  return item?.kind === "word" && Object.hasOwn(properties, item.text);
+}
+
+/** A list that ends its statement, so a missing comma can be told from a comma that should be `;`. */
+function readValues(form: Form<unknown>, cursor: Cursor, properties: Properties): unknown[] {
+  const { items } = cursor.statement;
+  // In `ip 10.0.0.1, port 80` the list has ended. In `demand a 1, at 2`, whose values are pairs, it has not.
+  const ends = (): boolean =>
+    form.shape.type !== "sequence" &&
+    isKeyword(items[cursor.index + 1], properties) &&
+    /word|string/.test(items[cursor.index + 2]?.kind ?? "");
+  const values = readList(form, cursor, [], ends);
+  while (cursor.next?.kind === cursor.previous.kind && !cursor.damaged && !isKeyword(cursor.next, properties)) {
+    reportMissing(",", cursor);
+    readList(form, cursor, values, ends);
+  }
+  return values;
+}
+
 function readKeyword(cursor: Cursor, properties: Properties): string | undefined {
   const { probe, reading, statement } = cursor;
   if (probe) probe.properties = properties;
   const item = cursor.take();
-  if (item.kind === "word" && Object.hasOwn(properties, item.text)) return item.text;
+  if (isKeyword(item, properties)) return item.text;
   const known = Object.keys(properties);
   const meant = item.kind === "word" ? closest(item.text, known) : undefined;
   if (item.kind !== "invalid") {
