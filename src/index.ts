@@ -11,6 +11,7 @@ import { ryuNumber } from "./openflow/ryu-json.js";
 import { digestOf, formatManifest } from "./output/manifest.js";
 import { MANIFEST, TARGETS, type OutputFile, type Target } from "./output/output-file.js";
 import { outputFiles } from "./output/tree.js";
+import { unsilenced } from "./output/unsilenced.js";
 import type { SwitchProgram } from "./pipeline/program.js";
 import { placementRecords } from "./output/placement-records.js";
 
@@ -76,7 +77,7 @@ export function compile(text: string | Uint8Array, options: CompileOptions = {})
   const found = new Diagnostics();
   const compilation = compilePolicy(path, files, found, { locked });
   const outputs = compilation && found.catching(() => [...outputFiles(compilation, targets, files, found)]);
-  const diagnostics = inReadingOrder(found.all).map(diagnosticRecord);
+  const diagnostics = inReadingOrder(unsilenced(found.all)).map(diagnosticRecord);
   if (!outputs || found.failed) return { ok: false, diagnostics, switches: [], placements: [], files: {} };
   return {
     ok: true,

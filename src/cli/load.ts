@@ -1,6 +1,6 @@
 import type { Compilation } from "../compilation.js";
 import type { CompileOptions } from "../compile.js";
-import { Diagnostics, Refusal } from "../diagnostics/diagnostic.js";
+import { Diagnostics, Refusal, type Diagnostic } from "../diagnostics/diagnostic.js";
 import type { Files } from "../formats/files.js";
 import { diskFiles } from "../host/disk-files.js";
 import type { Policy } from "../model/policy.js";
@@ -14,15 +14,17 @@ export async function reporting<T>(
 ): Promise<T> {
   const diagnostics = new Diagnostics();
   let result: T | undefined;
+  let found: Diagnostic[] = [];
   try {
     result = await work(diskFiles, diagnostics);
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     diagnostics.all.push(error.diagnostic);
   } finally {
-    await printDiagnostics(diagnostics.all, { strict });
+    if (diagnostics.all.length > 0) found = (await import("../output/unsilenced.js")).unsilenced(diagnostics.all);
+    await printDiagnostics(found, { strict });
   }
-  if (fails(diagnostics.all, strict)) throw new AlreadyReported();
+  if (fails(found, strict)) throw new AlreadyReported();
   return result as T;
 }
 

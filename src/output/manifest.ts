@@ -7,7 +7,7 @@ import { lineOf, type SourceFile } from "../diagnostics/source.js";
 import { jsonByLines, parseStored } from "../formats/stored-json.js";
 import { ryuNumber } from "../openflow/ryu-json.js";
 import { placementRecords } from "./placement-records.js";
-import { ascending, byCodePoint } from "../support/order.js";
+import { byCodePoint } from "../support/order.js";
 import { causesByCookie } from "./causes.js";
 
 const FORMAT = 1;
@@ -20,7 +20,7 @@ export function digestOf(content: string | Uint8Array): string {
 }
 
 export function formatManifest({ policy, program, solutions }: Compilation, digests: Digests): string {
-  const causes = [...causesByCookie(program.switches).values()].sort((a, b) => ascending(a.cookie, b.cookie));
+  const causes = [...causesByCookie(program.switches).values()];
   return jsonByLines({
     format: FORMAT,
     policy: policy.sources[0].name,

@@ -108,11 +108,13 @@ describe("flags", () => {
     expect(filesIn(cwd)).toEqual(SITE);
   });
 
-  test("names that differ only by case warn, and fail under --strict", () => {
+  test("names that differ only by case warn, and fail under --strict unless silenced", () => {
     const files = { "policy.ofc": `${STARTER_POLICY}switch Core { dpid 9 }\nlink core:2 -- Core:1\n` };
     expect(compiled([], files)).toMatchObject({ status: 0, stderr: expect.stringContaining("[file-name-clash]") });
     const strict = compiled(["--strict"], files);
     expect([strict.status, filesIn(strict.cwd)]).toEqual([1, files]);
+    const silenced = files["policy.ofc"].replace("dpid 9 }", "dpid 9 } # ofcc-ignore file-name-clash");
+    expect(compiled(["--strict"], { "policy.ofc": silenced })).toMatchObject({ status: 0, stderr: "" });
   });
 });
 
