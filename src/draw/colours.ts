@@ -1,4 +1,4 @@
-// A colour for each cache. With more caches than colours, those that serve neighbouring switches still differ.
+// A colour for each cache. With more caches than colours, a cache avoids its neighbours' colours where it can.
 import type { Cache, Pool } from "../model/policy.js";
 import { remember } from "../support/maps.js";
 import { cachesOf, switchCounts, type Destination, type View } from "./view.js";

@@ -45,13 +45,10 @@ export function block(header: string, properties: readonly (string | false | und
 
 /** Whatever the text holds, it stays a comment. */
 export function comment(text: string, indent = ""): string[] {
-  return wrapped(harmless(text).split(" "), "# ", `# ${indent}`);
-}
-
-export function wrapped(words: readonly string[], firstPrefix: string, laterPrefix: string): string[] {
-  const lines = [firstPrefix + words[0]];
-  for (const word of words.slice(1)) {
-    if (lines[lines.length - 1].length + word.length >= WIDTH) lines.push(laterPrefix + word);
+  const [first, ...words] = harmless(text).split(" ");
+  const lines = [`# ${first}`];
+  for (const word of words) {
+    if (lines[lines.length - 1].length + word.length >= WIDTH) lines.push(`# ${indent}${word}`);
     else lines[lines.length - 1] += ` ${word}`;
   }
   return lines;

@@ -5,7 +5,7 @@ import { loggedAddress, loggedMac } from "../placement/demand/clients.js";
 import { formatAddress, formatMac } from "../support/address-text.js";
 import type { Parts } from "./parts.js";
 import type { FreePorts } from "./ports.js";
-import { block, comment, decimal, wrapped, type Names } from "./spelling.js";
+import { block, comment, decimal, type Names } from "./spelling.js";
 
 /** Every switch needs a flow for every cache, so a cache at each of thousands would make millions of flows. */
 const MOST_CANDIDATES = 256;
@@ -70,32 +70,29 @@ export function starterParagraphs(draft: Draft): string[][] {
 function demandLines({ topology, switches, names }: Draft): string[] {
   const demand = topology.nodes.map((node, index): [number, number] => [index, node.demand ?? 0]);
   if (demand.every(([, amount]) => amount === 0)) return [];
-  return [...comment("The file's demand."), ...userLines(names.take("everyone"), "ip 10.128.0.0/9", demand, switches)];
+  return [...comment("The file's demand."), userLine(names.take("everyone"), "ip 10.128.0.0/9", demand, switches)];
 }
 
 function visitorLines({ switches, names }: Draft, visitors: NonNullable<Topology["visitors"]>): string[] {
   const clients = [...visitors.keys()];
   const userNames = names.takeAll(clients);
-  const lines = clients.flatMap((client, index) => {
+  const lines = clients.map((client, index) => {
     const mac = loggedMac(client);
     const address = loggedAddress(client);
     const match =
       mac === undefined ? `ip ${address ? formatAddress(address) : dotted(USERS + index)}` : `mac ${formatMac(mac)}`;
-    return userLines(userNames[index], match, [...visitors.get(client)!], switches);
+    return userLine(userNames[index], match, [...visitors.get(client)!], switches);
   });
   const about =
     "Each client's associations, counted. To follow new traces, drop `demand` and add a `movement` statement.";
   return [...comment(about), ...lines];
 }
 
-function userLines(name: string, match: string, demand: [number, number][], switches: readonly string[]): string[] {
+function userLine(name: string, match: string, demand: [number, number][], switches: readonly string[]): string {
   const items = demand
     .filter(([, amount]) => amount > 0)
     .map(([node, amount]) => `${switches[node]} ${decimal(amount)}`);
-  const line = block(`user ${name}`, [match, `demand ${items.join(", ")}`]);
-  if (line.length <= 120) return [line];
-  const words = items.map((item, index) => (index < items.length - 1 ? `${item},` : item));
-  return [`user ${name} {`, `  ${match}`, ...wrapped(words, "  demand ", "    "), "}"];
+  return block(`user ${name}`, [match, `demand ${items.join(", ")}`]);
 }
 
 function dotted(address: number): string {

@@ -5,7 +5,7 @@ import { SAMPLES } from "../formats/topology/samples.js";
 import { ofcc, scratch } from "../support/cli.js";
 
 test("import writes a formatted policy that compiles, the same from any folder", () => {
-  const cwd = scratch({ "aps.csv": SAMPLES.positions, "trace.csv": SAMPLES.trace });
+  const cwd = scratch({ "aps.csv": `${SAMPLES.positions}Old Hall AP 1,5,5\n`, "trace.csv": SAMPLES.trace });
   expect(ofcc(["import", "aps.csv", "trace.csv", "--out", "policy.ofc"], { cwd })).toMatchObject({
     status: 0,
     stderr: "",

@@ -28,8 +28,10 @@ async function importTopology(paths: string[], { bare, out }: { bare?: boolean; 
   const { policyText } = await import("../../import/policy-text.js");
   const { deliver } = await import("../deliver.js");
   const names = paths.map((path) => (path === "-" ? "standard input" : basename(path)));
-  const text = await reporting((files) =>
-    policyText(readTopology(files, paths[0], ...paths.slice(1)), names, { bare }),
-  );
-  deliver(text, out, paths);
+  const { formatPolicy } = await import("../../editor/format.js");
+  const policy = await reporting((files, diagnostics) => {
+    const text = policyText(readTopology(files, paths[0], ...paths.slice(1)), names, { bare });
+    return formatPolicy({ path: out, name: out, text }, diagnostics);
+  });
+  deliver(policy, out, paths);
 }

@@ -1,4 +1,4 @@
-import { Refusal, type Diagnostics } from "../../diagnostics/diagnostic.js";
+import type { Diagnostics } from "../../diagnostics/diagnostic.js";
 import type { Files } from "../../formats/files.js";
 import { SkippedLines } from "../../formats/skipped.js";
 import type { DemandSource, Policy, Switch, User } from "../../model/policy.js";
@@ -13,13 +13,10 @@ const PRECISION = 1e9;
 export function observedDemand(policy: Policy, files: Files, diagnostics: Diagnostics): Map<User, Map<Switch, number>> {
   function read(source: DemandSource, what: string, add: (skipped: SkippedLines) => void): void {
     const skipped = new SkippedLines();
-    try {
+    diagnostics.catching(() => {
       add(skipped);
       skipped.report(diagnostics, source.paths.length === 1 ? `this ${what}` : `these ${what}s`, source.span);
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      diagnostics.all.push(error.diagnostic);
-    }
+    });
   }
 
   const moved: Demand = new Map();

@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { memoryFiles } from "../../../src/formats/memory-files.js";
 import { readTopology } from "../../../src/formats/topology/read.js";
 import { SAMPLES } from "./samples.js";
-import { read, refusal, wiring } from "./support.js";
+import { read, wiring } from "./support.js";
 
 describe("each format", () => {
   test("GML keeps parallel links, drops loops, and makes delays from locations", () => {
