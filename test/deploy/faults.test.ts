@@ -175,3 +175,14 @@ test("Ryu stopping midway is an error, and the next apply finishes", async () =>
   await (await ryu.start()).waitFor(site.network.policy.switches);
   await site.apply();
 });
+
+test.each(DRIVERS)("through %s, a flow can be replaced in a table that has no room for both", async (driver) => {
+  const site = await buildSite(ovs, driver === "ryu" ? ryu : undefined, triangle("steer web -> c1"));
+  await site.apply();
+  for (const { name } of site.network.policy.switches) {
+    const held = site.ours(name).filter((line) => line.includes(" table=10,")).length;
+    limitTable(name, 10, `flow_limit=${held}`, "overflow_policy=refuse");
+  }
+  site.write(triangle("steer web -> c1").replace("tcp 80", "tcp 81"));
+  await site.apply();
+});

@@ -33,7 +33,8 @@ main(
         f"--ofp-tcp-listen-port={openflow_port}",
         "--wsapi-host=127.0.0.1",
         f"--wsapi-port={http_port}",
-        "--default-log-level=30",
+        # Otherwise most of its time goes on a traceback for each flow that it cannot print.
+        "--default-log-level=50",
         "ryu.app.ofctl_rest",
     ]
 )

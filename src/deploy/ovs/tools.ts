@@ -41,7 +41,9 @@ export async function ofctl(
   const words = ["-O", "OpenFlow13", "--no-names", "--no-stats", "--color=never", ...flags, "--", command, target];
   const seconds = options.timeoutSeconds + Math.floor((input?.length ?? 0) / SLOWEST_INPUT_BYTES_PER_SECOND);
   const outcome = await run("ovs-ofctl", argument === undefined ? words : [...words, argument], seconds, input);
-  if (outcome.succeeded && !/OFPT_ERROR/.test(outcome.stdout.slice(0, 200) + outcome.stderr)) return outcome.stdout;
+  // An error that the switch sent is a failure, whatever the exit status.
+  const wasRefused = /^(OFPT_ERROR|Error [A-Z]+_)/m.test(`${outcome.stdout.slice(0, 200)}\n${outcome.stderr}`);
+  if (outcome.succeeded && !wasRefused) return outcome.stdout;
   throw explain(outcome, target, seconds);
 }
 

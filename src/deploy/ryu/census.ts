@@ -3,6 +3,7 @@
 // Plain flows are listed. A flow with Nicira actions has a cookie of its own (see seal.ts), and is asked for by that:
 // 501 means that it is there. If the switch then counts more flows than were found, the rest are hunted by halving the
 // range of cookies, until a range can be listed or holds no wanted cookie and so can be deleted whole.
+import { SEALED_BIT } from "../../openflow/seal.js";
 import { exactly, holds, ones, type Masked } from "../../support/bits.js";
 import { append } from "../../support/maps.js";
 import { haveSameEffect, keyOf, staticCookies, type FlowEntry, type FlowRange } from "../entries.js";
@@ -24,13 +25,11 @@ interface Search {
   readonly wanted: readonly FlowEntry[];
 }
 
+/** Beyond this, listing the whole table is quicker. */
+const MOST_ASKED_SINGLY = 4;
+
 /** A flow that is as wanted comes back as the wanted entry itself. */
-export async function takeCensus(
-  datapath: Datapath,
-  owner: number,
-  wanted: readonly FlowEntry[],
-  table?: number,
-): Promise<Census> {
+export async function takeCensus(datapath: Datapath, owner: number, wanted: readonly FlowEntry[]): Promise<Census> {
   const census: Census = { flows: [], unreadable: [] };
   const byKey = new Map(wanted.map((flow) => [keyOf(flow), flow]));
   /** Wanted flows that are there, though they cannot be listed. */
@@ -41,13 +40,6 @@ export async function takeCensus(
     const twin = byKey.get(keyOf(flow));
     return twin && postedActions(twin.ryu!) === flow.actions ? { ...flow, actions: twin.actions } : flow;
   };
-
-  async function probe(flow: FlowEntry): Promise<void> {
-    const filter = { table: flow.table, cookies: exactly(flow.cookie, 64), match: flow.ryu!.match };
-    const listed = await datapath.flows(filter, flow.priority);
-    const isSame = (found: FlowEntry): boolean => keyOf(found) === keyOf(flow) && haveSameEffect(found, flow);
-    if (!listed || listed.map(recognise).some(isSame)) vouched.add(flow);
-  }
 
   async function sweep(search: Search): Promise<void> {
     const { table, cookies, wanted } = search;
@@ -70,14 +62,41 @@ export async function takeCensus(
     else for (const half of halves(search)) await sweep(half);
   }
 
-  const within = table === undefined ? wanted : wanted.filter((flow) => flow.table === table);
-  const [plain, sealed] = halves({ table, cookies: staticCookies(owner), wanted: within });
+  const [plain, sealed] = halves({ cookies: staticCookies(owner), wanted });
   if ((await datapath.count(sealed)) > 0) {
-    await inParallel(sealed.wanted, CONNECTIONS, probe);
+    await inParallel(sealed.wanted, CONNECTIONS, async (flow) => (await isHeld(datapath, flow)) && vouched.add(flow));
     await sweep(sealed);
   }
   await sweep(plain);
   return census;
+}
+
+/** Those of one table's flows that the switch holds. They are wanted ones, or else were listed before. */
+export async function heldAmong(
+  datapath: Datapath,
+  owner: number,
+  flows: readonly FlowEntry[],
+): Promise<Set<FlowEntry>> {
+  const [plain] = halves({ table: flows[0].table, cookies: staticCookies(owner), wanted: flows });
+  const listed = plain.wanted.length > MOST_ASKED_SINGLY ? await datapath.flows(plain) : undefined;
+  const byKey = new Map(listed?.map(entryOfListed).map((flow) => [keyOf(flow), flow]));
+  const held = await inParallel(flows, CONNECTIONS, async (flow) =>
+    listed && holds(plain.cookies, flow.cookie) ? isListedAs(flow, byKey.get(keyOf(flow))) : isHeld(datapath, flow),
+  );
+  return new Set(flows.filter((_, index) => held[index]));
+}
+
+async function isHeld(datapath: Datapath, flow: FlowEntry): Promise<boolean> {
+  const filter = { table: flow.table, cookies: exactly(flow.cookie, 64), match: flow.ryu!.match };
+  const listed = await datapath.flows(filter, flow.priority);
+  if (!listed) return (flow.cookie & SEALED_BIT) !== 0n;
+  return listed.some((found) => isListedAs(flow, entryOfListed(found)));
+}
+
+function isListedAs(flow: FlowEntry, listed: FlowEntry | undefined): boolean {
+  const actions = flow.ryu!.actions ? postedActions(flow.ryu!) : undefined;
+  if (!listed || keyOf(listed) !== keyOf(flow)) return false;
+  return haveSameEffect(listed, { ...flow, actions: actions ?? listed.actions });
 }
 
 export async function tablesInUse(datapath: Datapath): Promise<number[]> {

@@ -8,9 +8,7 @@ import { SwitchError } from "../driver.js";
 import {
   entryOf,
   flowText,
-  haveSameEffect,
   isLearned,
-  keyOf,
   staticCookies,
   type Changes,
   type FlowEntry,
@@ -18,7 +16,7 @@ import {
 } from "../entries.js";
 import { inParallel } from "../in-parallel.js";
 import type { SwitchIntent } from "../intent.js";
-import { takeCensus } from "./census.js";
+import { heldAmong } from "./census.js";
 import { CONNECTIONS } from "./client.js";
 import { filterBody, type Datapath } from "./datapath.js";
 import { readGroups } from "./groups.js";
@@ -31,16 +29,12 @@ interface TableChanges {
 }
 
 export class Sender {
-  private readonly wanted: readonly FlowEntry[];
-
   constructor(
     private readonly datapath: Datapath,
     private readonly owner: number,
     private readonly at: SwitchIntent,
     private readonly advance: (count: number) => void,
-  ) {
-    this.wanted = at.receipt ? [...at.flows, at.receipt] : at.flows;
-  }
+  ) {}
 
   /** Packets go from lower tables to higher ones: those are filled first and emptied last. */
   async send(changes: Changes): Promise<void> {
@@ -84,13 +78,13 @@ export class Sender {
         advance(1);
       });
     }
-    const held = await this.readBack(flows[0].table);
-    return flows.filter((flow) => !haveSameEffect(held.get(keyOf(flow)) ?? { ...flow, actions: "" }, flow));
+    const held = await heldAmong(this.datapath, this.owner, flows);
+    return flows.filter((flow) => !held.has(flow));
   }
 
   private async remove({ table, deletes, purges }: TableChanges): Promise<void> {
     const flows = deletes.splice(0);
-    if (flows.length > 0 && !this.wanted.some((flow) => flow.table === table)) {
+    if (flows.length > 0 && !this.at.flows.some((flow) => flow.table === table)) {
       await this.purge({ table, cookies: staticCookies(this.owner), count: flows.length });
       this.advance(flows.length - 1);
     } else if (flows.length > 0) {
@@ -101,8 +95,7 @@ export class Sender {
           this.advance(1);
         });
       }
-      const held = await this.readBack(table);
-      const left = flows.find((flow) => held.has(keyOf(flow)));
+      const [left] = await heldAmong(this.datapath, this.owner, flows);
       if (left) throw notInstalled(`the deletion of ${flowText(left)}`);
     }
     for (const range of purges.splice(0)) await this.purge(range);
@@ -117,11 +110,6 @@ export class Sender {
     const left = await this.datapath.count(range);
     if (left > 0 && !isLearned(range)) throw notInstalled(`the deletion of ${left} flows in table ${table}`);
     this.advance(1);
-  }
-
-  private async readBack(table: number): Promise<Map<string, FlowEntry>> {
-    const { flows } = await takeCensus(this.datapath, this.owner, this.wanted, table);
-    return new Map(flows.map((flow) => [keyOf(flow), flow]));
   }
 
   private async writeGroups({ groups }: Changes): Promise<void> {

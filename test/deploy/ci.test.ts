@@ -1,0 +1,74 @@
+// Runs the commands of the examples in docs/ci, in a real repository, against real switches.
+import { spawnSync } from "node:child_process";
+import { copyFileSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { parse } from "yaml";
+import { ofccPath, projectRoot, scratch } from "../support/cli.js";
+import { useOvs } from "../support/ovs.js";
+import { buildSite, triangle } from "../support/site.js";
+
+const ovs = useOvs();
+const example = (name: string) => join(projectRoot, "docs/ci", name);
+
+/** Each job's commands, without the step that installs ofcc. */
+const PIPELINES: Record<string, (job: string) => string[]> = {
+  "github-actions.yml": (job) =>
+    parse(readFileSync(example("github-actions.yml"), "utf8")).jobs[job].steps.flatMap(
+      (step: { name?: string; run?: string }) => (step.run && step.name !== "Install" ? step.run : []),
+    ),
+  "gitlab-ci.yml": (job) => parse(readFileSync(example("gitlab-ci.yml"), "utf8"))[job].script,
+};
+
+async function repository() {
+  const site = await buildSite(ovs, undefined, triangle());
+  const temporary = scratch();
+  const summary = join(temporary, "summary.md");
+  mkdirSync(join(site.folder, "node_modules/.bin"), { recursive: true });
+  symlinkSync(ofccPath, join(site.folder, "node_modules/.bin/ofcc"));
+  const shell = (script: string, base = "") => {
+    const bases = { BASE: base, CI_COMMIT_BEFORE_SHA: base, CI_MERGE_REQUEST_DIFF_BASE_SHA: base };
+    const paths = { PATH: `${site.folder}/node_modules/.bin:${ovs.env.PATH}`, TMPDIR: temporary, HOME: temporary };
+    const env = { ...ovs.env, ...bases, ...paths, POLICY: "policy.ofc", GITHUB_STEP_SUMMARY: summary };
+    writeFileSync(summary, "");
+    const { status, stdout, stderr } = spawnSync("bash", ["-eo", "pipefail", "-c", script], { cwd: site.folder, env });
+    return { status, output: `${stdout}${stderr}${readFileSync(summary)}` };
+  };
+  shell("git init -q && git config user.name test && git config user.email test@example.invalid");
+  const commit = (text: string) => {
+    site.write(text);
+    return shell(
+      "ofcc fmt policy.ofc >/dev/null 2>&1; git add policy.ofc && git commit -qm change && git rev-parse HEAD",
+    );
+  };
+  return { site, shell, commit };
+}
+
+test.each(Object.keys(PIPELINES))("%s reviews, applies and finds drift", async (name) => {
+  const { site, shell, commit } = await repository();
+  const expectJob = (job: string, base: string, status: number, words: string) =>
+    expect(shell(PIPELINES[name](job).join("\n"), base)).toEqual({ status, output: expect.stringContaining(words) });
+  const base = commit(triangle()).output.trim();
+  expectJob("apply", "0".repeat(40), 0, "Applied to 3 switches");
+
+  commit(triangle("steer web -> c0 else origin").replace(/^.*ap2.*\n/gm, ""));
+  expectJob("review", base, 0, "c0");
+  expectJob("plan", base, 0, "to delete");
+  expectJob("apply", base, 0, "Applied to 3 switches");
+  expect(site.ours("ap2")).toEqual([]);
+  ovs.ofctl(["del-flows", "ap1", "table=0"]);
+  expectJob("drift", "", 2, "on 1 of 2 switches");
+});
+
+test("the pre-commit hook judges what is staged", async () => {
+  const { site, shell, commit } = await repository();
+  mkdirSync(join(site.folder, ".git/hooks"), { recursive: true });
+  copyFileSync(example("pre-commit"), join(site.folder, ".git/hooks/pre-commit"));
+  expect(commit(triangle()).status).toBe(0);
+  expect(commit(triangle("steer web -> nowhere"))).toEqual({ status: 1, output: expect.stringContaining("nowhere") });
+  expect(
+    shell("git checkout -q HEAD -- policy.ofc && echo '# a note' >> policy.ofc && git add policy.ofc").status,
+  ).toBe(0);
+  site.write("not a policy");
+  expect(shell("git commit -qm note").status).toBe(0);
+});
