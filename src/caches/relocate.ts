@@ -53,20 +53,24 @@ export function relocate(
     const asked = askedOf(holding);
     if (asked.length === 0 || pinnedCache(content, item) || (options.repeated && holding.previous)) return undefined;
     const holders = copies.get(item.url)!.flatMap((copy) => [copy.cache, moved.get(copy.item)?.to.cache]);
-    const slots = caches.flatMap((other) => (holders.includes(other) ? [] : (space.slotFor(item, other) ?? [])));
+    const open = caches.filter((other) => !holders.includes(other) && space.fits(item, other));
     const counts = asked.map(([at, { requests }]) => [at, requests] as const);
-    const places = slots.map((slot) => placeOf(slot.cache));
-    const better = betterPlace(routes, counts, placeOf(cache), places, options.moveCost);
-    if (!better) return undefined;
+    let better, to;
+    // The best cache may have no number left.
+    while (!better || !to) {
+      better = betterPlace(routes, counts, placeOf(cache), open.map(placeOf), options.moveCost);
+      if (!better) return undefined;
+      to = space.slotFor(item, open.splice(better.position, 1)[0]);
+    }
     const operations = {
-      switch: routes.switchOperations(placeOf(cache), places[better.position]),
+      switch: routes.switchOperations(placeOf(cache), placeOf(to.cache)),
       proxy: asked.filter(([, { last }]) => last >= demand.end - content.ttlSeconds).length,
     };
     const forced = content.mode === "hybrid" ? options.method : undefined;
     return {
       item,
       from: { cache, number },
-      to: slots[better.position],
+      to,
       requests: counts.reduce((sum, [, requests]) => sum + requests, 0),
       saving: better.saving,
       operations,
@@ -117,9 +121,12 @@ class Space {
     this.owners.set(idAt(this.content, item, slot), item);
   }
 
-  /** The item keeps its number if that is free at the cache. Undefined if the cache has no room or no number left. */
+  fits(item: ContentItem, cache: Cache): boolean {
+    return (this.bytes.get(cache) ?? 0) + (item.bytes ?? 0) <= (cache.bytes ?? Infinity);
+  }
+
+  /** The item keeps its number if that is free at the cache. Undefined if the cache has no number left. */
   slotFor(item: ContentItem, cache: Cache): Slot | undefined {
-    if ((this.bytes.get(cache) ?? 0) + (item.bytes ?? 0) > (cache.bytes ?? Infinity)) return undefined;
     const ownerOf = (number: number): ContentItem | undefined =>
       this.owners.get(idAt(this.content, item, { cache, number }));
     if (this.content.mode !== "hybrid" || (ownerOf(item.item) ?? item) === item) return { cache, number: item.item };

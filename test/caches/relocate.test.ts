@@ -143,6 +143,18 @@ describe("no move is made", () => {
   test("of a pinned type", () => expect(site(policyWith("pin video -> far")).round(...BOTH).moves).toEqual([]));
   test("to a drained cache", () => expect(site(policyWith("", "drain")).round(...BOTH).moves).toEqual([]));
 
+  test("to a cache that has a replica", () => {
+    const replicated = `${CATALOGUE}http://cdn.example/a,video,600MB,near,9\n`;
+    expect(site(policyWith(), replicated).round(...BOTH, "far a 1").moves).toEqual([]);
+  });
+
+  test("to a cache that has no number left", () => {
+    const narrow = policyWith().replace("/9", "/24").replace("item 16", "item 1");
+    const rows = ["a,video,1MB,far,0", "b,video,1MB,near,0", "c,video,1MB,near,1"];
+    const catalogue = `url,type,size,cache,item\n${rows.map((row) => `http://cdn.example/${row}\n`).join("")}`;
+    expect(site(narrow, catalogue).round(...BOTH).moves).toEqual([]);
+  });
+
   test("past a cache's size, where the greater saving goes first", () => {
     const { moves } = site(policyWith("", "size 1GB")).round("phone1 a 3", "phone1 b 4");
     expect(moves.map(({ url }) => url)).toEqual(["http://cdn.example/b"]);

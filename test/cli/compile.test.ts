@@ -2,8 +2,10 @@ import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { compile } from "../../src/index.js";
+import { ryuFlow, ryuGroup } from "../../src/openflow/ryu-json.js";
 import { STARTER_POLICY } from "../../src/output/starter-policy.js";
 import { ofcc, scratch } from "../support/cli.js";
+import { compileText } from "../support/compile.js";
 import { filesIn } from "../support/folders.js";
 import { parseValid } from "../support/schema.js";
 import { hasShared, sharedPath } from "../support/shared.js";
@@ -49,6 +51,15 @@ test("writes the tree, with JSON that fits its schemas and a manifest that tells
     expect(flowLines(files[`ovs/${name}.groups`] ?? "").length).toBe(groups);
     expect(`ovs/${name}.groups` in files).toBe(groups > 0);
     expect(statSync(join(cwd, `out/ovs/${name}.setup.sh`)).mode & 0o100).not.toBe(0);
+  }
+});
+
+test("a Ryu file holds exactly the bodies of its switch, though switches share flows", () => {
+  const { files } = compile(SITE["policy.ofc"], { files: SITE });
+  for (const { switch: at, flows, groups } of compileText(SITE["policy.ofc"], SITE).program.switches) {
+    const written = JSON.parse(files[`ryu/${at.name}.json`]);
+    expect(written.flows).toEqual(flows.map((flow) => ryuFlow(at.dpid, flow)));
+    expect(written.groups).toEqual(groups.map((group) => ryuGroup(at.dpid, group)));
   }
 });
 
