@@ -47,7 +47,7 @@ export function switchSettings(policy: Policy, at: Switch): SwitchSetting[] {
   if (tunnelled) settings.push({ kind: "vlan-limit", why: "Tunnels carry two VLAN tags." });
   for (const link of policy.links) {
     link.ends.forEach((end, side) => {
-      if (end.switch !== at) return;
+      if (end.switch.index !== at.index) return;
       if (link.through?.kind === "gre") settings.push(grePort(policy, link, link.through.addresses, side));
       else if (tunnelled) {
         settings.push({

@@ -37,7 +37,6 @@ export function firewallScript(duties: Duties, engine: EngineWriter): CacheFile 
       intercept !== undefined,
       `-A OFCC-IN -p tcp --dport ${intercept?.port} -m conntrack ! --ctstate DNAT ${refuse}`,
     ),
-    `-A OFCC-OUT -m conntrack --ctdir REPLY -j RETURN`,
     `-A OFCC-OUT -p tcp --syn -m owner --uid-owner ${engine.account} -j OFCC-FETCH`,
     `-A OFCC-FETCH -p tcp --dport 53 -j RETURN`,
     `-A OFCC-FETCH -p tcp -m addrtype --dst-type LOCAL ${refuse}`,

@@ -28,9 +28,13 @@ export function healthScript({ cache, port }: Duties): CacheFile {
     "health.sh",
     cache,
     `Holds the cache's port down while the engine does not answer, which is how the switch learns to use "else".
-Run it as root, and manage this host through another interface. "health.sh COMMAND..." uses that probe instead.`,
+Run it as root, and manage this host through another interface. "health.sh COMMAND..." uses that probe instead.
+"health.sh --once" only probes, and gives the answer as its exit status.`,
     `interval=\${OFCC_HEALTH_INTERVAL:-1}
+once=false
+if [ "\${1:-}" = --once ]; then once=true && shift; fi
 [ $# -gt 0 ] || ${probe}
+if $once; then exec "$@"; fi
 
 ${findDevices(cache)}
 device=$(echo "$devices" | head -n 1)

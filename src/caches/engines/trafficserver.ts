@@ -86,7 +86,7 @@ function access({ clients }: Duties): string[] {
   return [
     "ip_allow:",
     ...rule(["127.0.0.1"], "allow", "[GET, HEAD, PURGE]"),
-    ...rule(clients.map(formatPattern), "deny", "[CONNECT, PURGE, PUSH, DELETE]"),
+    ...rule(clients.map(formatPattern), "deny", "[CONNECT, PURGE, PUSH]"),
     ...rule(["0.0.0.0/0", "::/0"], "deny", "ALL"),
   ];
 }

@@ -1,0 +1,126 @@
+import type { Command } from "commander";
+import { Refusal } from "../../diagnostics/diagnostic.js";
+import { requireRoot } from "../../lab/privilege.js";
+import type { Lab, LabHost } from "../../lab/state.js";
+import { withFormats } from "../format-option.js";
+import { printJson } from "../report.js";
+
+const EXAMPLE = `
+Example:
+  sudo ofcc lab up policies/campus.ofc
+  sudo ofcc lab exec policies/campus.ofc alice -- curl -sI http://origin.example/
+  sudo ofcc lab exec policies/campus.ofc -- ofcc plan policies/campus.ofc
+  sudo ofcc lab down policies/campus.ofc`;
+
+export function register(program: Command): void {
+  const lab = program
+    .command("lab")
+    .description("run the policy's network on this machine: real switches, real caches, a namespace per host")
+    .addHelpText("afterAll", EXAMPLE)
+    .hook("preAction", requireRoot);
+  const verb = (name: string, description: string): Command =>
+    lab.command(name).description(description).argument("<policy>", "the policy file");
+
+  withFormats(verb("up", "build the lab, and leave it running"))
+    .option("--no-flows", "leave the switches empty, for apply to fill")
+    .action(up);
+  verb("exec", "run a command in a host or, without one, beside the switches")
+    .usage("<policy> [host] -- [command...]")
+    .argument("[words...]", "a user, cache or gateway; then the command, which defaults to a shell")
+    .allowUnknownOption()
+    .action(exec);
+  verb("move", "plug a user into another access port")
+    .argument("<user>")
+    .argument("<place>", "a switch, or switch:port")
+    .action(move);
+  verb("stop", "kill a cache's engine, and wait until its port is down").argument("<cache>").action(stop);
+  verb("start", "start a stopped engine again").argument("<cache>").action(start);
+  verb("reload", "give the caches the policy's present configuration; apply does the flows").action(reload);
+  withFormats(lab.command("status"))
+    .description("show a lab's hosts or, without a policy, list the labs")
+    .argument("[policy]", "the policy file")
+    .action(status);
+  verb("down", "remove the lab and all that runs in it").action(down);
+}
+
+async function open(path: string): Promise<Lab> {
+  return (await import("../../lab/state.js")).openLab(path);
+}
+
+async function up(path: string, { flows, format }: { flows: boolean; format: string }): Promise<void> {
+  const { loadCompilation, reporting } = await import("../load.js");
+  const { labUp } = await import("../../lab/up.js");
+  const compilation = await loadCompilation(path);
+  const onStep = (step: string): void => void (process.stderr.isTTY && process.stderr.write(`Starting ${step}\n`));
+  const lab = await reporting((files, diagnostics) => labUp(path, compilation, files, diagnostics, { flows, onStep }));
+  await status(path, { format });
+  const { suggestions } = await import("../../lab/summary.js");
+  if (format !== "json") process.stdout.write(`\n${suggestions(lab.state, path, flows)}`);
+}
+
+async function exec(path: string, words: string[]): Promise<void> {
+  // Commander drops the `--`, and only its place tells a host from a command.
+  const typed = process.argv.slice(process.argv.indexOf(path, process.argv.indexOf("exec") + 1) + 1);
+  const [first, ...rest] = typed.length > 0 ? typed : words;
+  const host = first === "--" ? undefined : first;
+  const { execute } = await import("../../lab/exec.js");
+  process.exitCode = await execute(await open(path), host, host && rest[0] === "--" ? rest.slice(1) : rest);
+}
+
+async function move(path: string, user: string, place: string): Promise<void> {
+  const moved = await (await import("../../lab/exec.js")).move(await open(path), user, place);
+  process.stdout.write(`${user} is at ${moved.switch}:${moved.port}.\n`);
+}
+
+async function engineOf(lab: Lab, name: string): Promise<LabHost> {
+  const { findNamed } = await import("../../lab/state.js");
+  const cache = findNamed(
+    lab.state.hosts.filter(({ kind }) => kind === "cache"),
+    name,
+    "cache",
+  );
+  if (cache.engine !== "none") return cache;
+  throw new Refusal("bad-usage", undefined, `"${name}" has no engine`, {
+    hint: "To take its port down, run `ip link set eth0 down` in it.",
+  });
+}
+
+async function stop(path: string, name: string): Promise<void> {
+  const lab = await open(path);
+  await (await import("../../lab/engines.js")).stopEngine(lab, await engineOf(lab, name));
+  process.stdout.write(`${name} is stopped, and its port is down.\n`);
+}
+
+async function start(path: string, name: string): Promise<void> {
+  const lab = await open(path);
+  await (await import("../../lab/engines.js")).startEngines(lab, [await engineOf(lab, name)]);
+  process.stdout.write(`${name} answers, and its port is up.\n`);
+}
+
+async function reload(path: string): Promise<void> {
+  const lab = await open(path);
+  const { loadCompilation, reporting } = await import("../load.js");
+  const { labReload } = await import("../../lab/up.js");
+  const compilation = await loadCompilation(path);
+  const changed = await reporting((files, diagnostics) => labReload(lab, compilation, files, diagnostics));
+  process.stdout.write(changed.length > 0 ? `Reloaded ${changed.join(", ")}.\n` : "The caches are up to date.\n");
+}
+
+async function status(path: string | undefined, { format }: { format: string }): Promise<void> {
+  const labs = path === undefined ? (await import("../../lab/state.js")).allLabs() : [await open(path)];
+  if (format === "json") return printJson(path === undefined ? { labs: labs.map((lab) => lab.state) } : labs[0].state);
+  if (path === undefined) {
+    const { harmless } = await import("../../diagnostics/render/harmless.js");
+    process.stdout.write(labs.map(({ state }) => `${harmless(state.policy)}\n`).join("") || "No lab is up.\n");
+    return;
+  }
+  const { hostTable } = await import("../../lab/summary.js");
+  const { runningEngines } = await import("../../lab/engines.js");
+  process.stdout.write(hostTable(labs[0].state, await runningEngines(labs[0])));
+}
+
+async function down(path: string): Promise<void> {
+  const { Sandbox } = await import("../../lab/sandbox.js");
+  const { folderOf } = await import("../../lab/state.js");
+  process.stdout.write((await Sandbox.remove(folderOf(path))) ? "The lab is down.\n" : "No lab was up.\n");
+}

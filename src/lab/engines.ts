@@ -1,0 +1,106 @@
+// The lab's caches run the very files that `compile` writes, by the scripts among them.
+import { chmodSync, existsSync, mkdirSync, readFileSync } from "node:fs";
+import type { CacheFile } from "../caches/engines/engine.js";
+import { writeAtomically } from "../host/write-atomically.js";
+import type { Lab, LabHost } from "./state.js";
+import { socketAt } from "./wiring.js";
+
+/** Where a cache's host finds its folder. */
+const CONFIGURATION = "/run/ofcc";
+const PATIENCE_SECONDS = 120;
+
+// A failing engine shows the end of what it printed.
+const FUNCTIONS = `running() { [ -e "$lab/hosts/$1/$2.pid" ] && kill -0 "$(cat "$lab/hosts/$1/$2.pid")" 2>/dev/null; }
+
+# launch HOST SCRIPT
+launch() {
+  running "$1" "$2" && return
+  nsenter --target "$(cat "$lab/hosts/$1/pid")" --net --mount --uts -- setsid sh "${CONFIGURATION}/$2.sh" \\
+    >>"$lab/hosts/$1/var/log/$2.log" 2>&1 &
+  echo $! >"$lab/hosts/$1/$2.pid"
+}
+
+halt() {
+  running "$1" run || return 0
+  kill -KILL "-$(cat "$lab/hosts/$1/run.pid")"
+  while running "$1" run; do sleep 0.05; done
+  rm "$lab/hosts/$1/run.pid"
+}
+
+await_answer() {
+  deadline=$(($(date +%s) + ${PATIENCE_SECONDS}))
+  until inside "$1" sh ${CONFIGURATION}/health.sh --once; do
+    if ! running "$1" run || [ "$(date +%s)" -gt "$deadline" ]; then
+      echo "The engine of $1 does not answer:" >&2
+      cat "$lab/hosts/$1/var/log/run.log" "$lab/hosts/$1"/var/log/*/diags.log 2>/dev/null | tail -n 7 >&2
+      exit 1
+    fi
+    sleep 0.2
+  done
+}`;
+
+export function withEngines({ state }: Lab): LabHost[] {
+  return state.hosts.filter(({ engine }) => engine !== undefined && engine !== "none");
+}
+
+/** Returns the names of the files that changed. */
+export function install({ sandbox }: Lab, cache: string, files: readonly CacheFile[]): string[] {
+  const folder = `${sandbox.folder}/hosts/${cache}${CONFIGURATION}`;
+  mkdirSync(folder, { recursive: true });
+  chmodSync(folder, 0o755);
+  const changed = files.filter(
+    ({ name, text }) => !existsSync(`${folder}/${name}`) || readFileSync(`${folder}/${name}`, "utf8") !== text,
+  );
+  for (const { name, text, executable } of changed) {
+    writeAtomically(`${folder}/${name}`, text);
+    chmodSync(`${folder}/${name}`, executable ? 0o755 : 0o644);
+  }
+  return changed.map(({ name }) => name);
+}
+
+function awaitLink(lab: Lab, cache: LabHost, link: "up" | "down"): string {
+  const { device } = socketAt(lab.state, cache.switch, cache.port);
+  return `ovs-vsctl --timeout=${PATIENCE_SECONDS} wait-until Interface ${device} link_state=${link}
+ovs-appctl revalidator/wait`;
+}
+
+export async function startEngines(lab: Lab, caches: readonly LabHost[]): Promise<void> {
+  // Each probe starts a curl, so a lab with many caches probes less often.
+  const interval = Math.max(0.5, withEngines(lab).length / 8);
+  const steps = [
+    `export OFCC_HEALTH_INTERVAL=${interval}`,
+    ...caches.map(({ name }) => `launch ${name} run`),
+    ...caches.map(({ name }) => `await_answer ${name}\nlaunch ${name} health`),
+    ...caches.map((cache) => awaitLink(lab, cache, "up")),
+  ];
+  await lab.sandbox.run("start an engine", [FUNCTIONS, ...steps].join("\n"));
+}
+
+/** Kills it as a crash would, and waits until its health check has told the switch. */
+export async function stopEngine(lab: Lab, cache: LabHost): Promise<void> {
+  await lab.sandbox.run("stop the engine", [FUNCTIONS, `halt ${cache.name}`, awaitLink(lab, cache, "down")].join("\n"));
+}
+
+/** Makes an engine read its changed configuration, unless it was stopped. */
+export async function reconfigure(lab: Lab, { name, engine }: LabHost): Promise<void> {
+  const reread =
+    engine === "trafficserver"
+      ? `halt ${name}; launch ${name} run`
+      : `inside ${name} sh ${CONFIGURATION}/firewall.sh; kill -HUP "$(cat "$lab/hosts/${name}/run.pid")"; sleep 0.5`;
+  await lab.sandbox.run(
+    `reload ${name}`,
+    `${FUNCTIONS}\nif running ${name} run; then ${reread}; await_answer ${name}; fi`,
+  );
+}
+
+/** Returns what could not be fetched, as the script words it. */
+export async function preload(lab: Lab, caches: readonly LabHost[]): Promise<string[]> {
+  const steps = caches.map(({ name }) => `inside ${name} sh ${CONFIGURATION}/preload.sh 2>&1 || true`);
+  const output = await lab.sandbox.run("preload the caches", steps.join("\n"));
+  return output.split("\n").filter((line) => line.startsWith("Could not"));
+}
+
+export async function runningEngines(lab: Lab): Promise<Set<string>> {
+  const steps = withEngines(lab).map(({ name }) => `! running ${name} run || echo ${name}`);
+  return new Set((await lab.sandbox.run("list its engines", [FUNCTIONS, ...steps].join("\n"))).split("\n"));
+}

@@ -1,0 +1,52 @@
+// Things to do in a running lab.
+import { once } from "node:events";
+import { constants } from "node:os";
+import { Refusal } from "../diagnostics/diagnostic.js";
+import { findNamed, saveState, type Lab, type LabHost } from "./state.js";
+import { accessPort, addPort, ipBatch, plugOf, socketAt, vsctl } from "./wiring.js";
+
+const HIGHEST_PORT = 0xfeff;
+
+// Entering a mount namespace forgets the folder.
+const RUN = `cd -- "$1" 2>/dev/null || true; shift; exec "$@"`;
+
+/** Runs a command in a host or, without one, beside the switches. Returns its exit status. */
+export async function execute({ sandbox, state }: Lab, place: string | undefined, command: string[]): Promise<number> {
+  if (place !== undefined) findNamed([...state.hosts, ...state.switches], place, "host or switch");
+  const host = state.hosts.find(({ name }) => name === place);
+  const words = command.length > 0 ? command : [process.env.SHELL || "sh"];
+  const script = host ? `inside ${host.name} sh -c '${RUN}' "$0" "$@"` : RUN;
+  const child = sandbox.start(script, [process.cwd(), ...words], "inherit");
+  // The terminal sends Ctrl-C to the command too, and what follows is the command's business.
+  process.on("SIGINT", () => undefined);
+  const [status, signal] = (await once(child, "exit")) as [number | null, NodeJS.Signals];
+  return status ?? 128 + constants.signals[signal];
+}
+
+/** Plugs a user into another access port. The user's host is not told, as when it roams. */
+export async function move(lab: Lab, user: string, place: string): Promise<LabHost> {
+  const { state } = lab;
+  const host = findNamed(
+    state.hosts.filter(({ kind }) => kind === "user"),
+    user,
+    "user",
+  );
+  const [name, ...written] = place.split(":");
+  const at = findNamed(state.switches, name, "switch");
+  const port = written.length === 0 ? at.freePort : Number(/^[1-9]\d*$/.exec(written.join(":")));
+  if (port < 1 || port > HIGHEST_PORT || at.fixedPorts.includes(port)) {
+    throw new Refusal("bad-usage", undefined, `${place} is not an access port`, { hint: `Try ${name}:${at.freePort}.` });
+  }
+  const socket = socketAt(state, name, port);
+  await lab.sandbox.run(
+    `move ${user}`,
+    `if [ ! -e /sys/class/net/${socket.hub} ]; then
+${ipBatch(accessPort(socket))}
+${vsctl([addPort(socket)])}
+fi
+ip link set dev ${plugOf(state, user)} master ${socket.hub}`,
+  );
+  const moved = { ...host, switch: name, port };
+  saveState({ ...lab, state: { ...state, hosts: state.hosts.map((other) => (other === host ? moved : other)) } });
+  return moved;
+}

@@ -1,0 +1,116 @@
+// The lab's hosts. Each has its own network, host name, resolver and /run, and a cache its own /var folders too.
+import { fileURLToPath } from "node:url";
+import type { Policy } from "../model/policy.js";
+import { shellWord } from "../output/shell.js";
+import { originNames } from "./addresses.js";
+import type { LabHost, LabState } from "./state.js";
+import { accessPort, addPort, ipBatch, netSettings, newHost, plugOf, socketAt, vsctl } from "./wiring.js";
+
+const ORIGIN_LOG = "/run/origin.log";
+
+function isIpv6(address: string): boolean {
+  return address.includes(":");
+}
+
+/** The first gateway's address in each family that the host has. */
+function routersOf(state: LabState, host: LabHost): string[] {
+  const gateway = host.kind === "gateway" ? host : state.hosts.find(({ kind }) => kind === "gateway");
+  return [false, true].flatMap((ipv6) => {
+    const inFamily = (address: string): boolean => isIpv6(address) === ipv6;
+    const routable = gateway?.addresses.find((address) => inFamily(address) && !address.startsWith("fe80:"));
+    return (host.addresses.some(inFamily) && routable) || [];
+  });
+}
+
+function privateSystem(state: LabState, host: LabHost): string {
+  const folders = host.kind === "cache" ? ["var/log", "var/cache", "var/spool", "dev/shm"] : [];
+  return `# cover FILE TEXT. The file may be a link into the machine's /run, which is hidden by now.
+cover() {
+  target=$(readlink -m "$1")
+  case $target in /run/*) mkdir -p "\${target%/*}" && touch "$target" ;; esac
+  printf '%s\\n' "$2" >"/run/\${1##*/}"
+  [ ! -e "$target" ] || mount --bind "/run/\${1##*/}" "$target"
+}
+for folder in ${[...folders, "run"].join(" ")}; do
+  mkdir -p "$1/$folder"
+  [ "$folder" != dev/shm ] || chmod 1777 "$1/$folder"
+  mount -n --bind "$1/$folder" "/$folder"
+done
+mount -t sysfs sysfs /sys
+cover /etc/resolv.conf 'nameserver ${routersOf(state, host)[0] ?? "127.0.0.1"}'
+cover /etc/nsswitch.conf 'passwd: files\ngroup: files\nhosts: files dns'
+cover /etc/hosts '127.0.0.1 localhost\n::1 localhost\n${state.hosts.map(({ name, addresses }) => `${addresses[0]} ${name}`).join("\n")}'
+printf %s ${host.name.slice(0, 63)} >/proc/sys/kernel/hostname
+${netSettings({
+  "ipv6/conf/default/disable_ipv6": host.addresses.some(isIpv6) ? 0 : 1,
+  "ipv6/conf/default/accept_dad": 0,
+  "ipv6/conf/default/accept_ra": 0,
+  "ipv4/ip_forward": 0,
+})}`;
+}
+
+/** The policy gives no netmasks, so each host is told of every other one. */
+function addressing(state: LabState, host: LabHost): string[] {
+  const routers = routersOf(state, host);
+  const others = state.hosts
+    .flatMap((other) => other.addresses)
+    .filter((address) => host.addresses.some((own) => isIpv6(own) === isIpv6(address)));
+  return [
+    "link set dev eth0 up",
+    ...host.addresses.map((address) => `address add ${address} dev eth0`),
+    ...(host.kind === "gateway"
+      ? routers.map((own) => `route add ${isIpv6(own) ? "::/0" : "0.0.0.0/0"} dev eth0`)
+      : [
+          ...others.map((address) => `route replace ${address} dev eth0`),
+          ...routers.map((router) => `route add default via ${router} dev eth0`),
+        ]),
+  ];
+}
+
+export function hosts(policy: Policy, state: LabState): string {
+  const uplinks = policy.uplinks.map(({ at }) => socketAt(state, at.switch.name, at.port).hub);
+  const hubs = new Set(uplinks);
+  const lines = state.hosts.flatMap((host) => {
+    const socket = socketAt(state, host.switch, host.port);
+    const near = host.kind === "user" ? plugOf(state, host.name) : socket.device;
+    const cables = [`link add name ${near} up type veth peer name eth0 address ${host.mac} netns $pid`];
+    if (host.kind === "user") {
+      if (!hubs.has(socket.hub)) cables.push(...accessPort(socket));
+      hubs.add(socket.hub);
+      cables.push(`link set dev ${near} master ${socket.hub}`);
+    }
+    return [
+      newHost(host.name, privateSystem(state, host)),
+      ipBatch(cables),
+      // The userspace datapath does not finish the checksums that a host leaves to its card.
+      `inside ${host.name} ethtool -K eth0 tx off >/dev/null`,
+      ipBatch(addressing(state, host), `inside ${host.name} `),
+    ];
+  });
+  return [...lines, vsctl(state.hosts.map((host) => addPort(socketAt(state, host.switch, host.port))))].join("\n");
+}
+
+/** Each gateway is the whole internet: it answers for every address and every name. */
+export function origins(policy: Policy, state: LabState): string {
+  const worker = fileURLToPath(new URL("origin.worker.js", import.meta.url));
+  const names = [...originNames(policy)].flatMap(([name, addresses]) =>
+    addresses.map((address) => `${name}=${address.family}=${address.value.toString(16)}`),
+  );
+  const lines = state.hosts.flatMap((host) => {
+    if (host.kind !== "gateway") return [];
+    const routers = routersOf(state, host);
+    const command = [process.execPath, worker, ORIGIN_LOG, routers.join(), ...names].map(shellWord).join(" ");
+    const folder = `"$lab/hosts/${host.name}"`;
+    return [
+      ...routers.flatMap((own) => {
+        const tool = `inside ${host.name} ${isIpv6(own) ? "ip6tables" : "iptables"} -w -t nat -A PREROUTING`;
+        const foreign = "-m addrtype --dst-type UNICAST";
+        return [`${tool} -p tcp -j REDIRECT --to-ports 80`, `${tool} ${foreign} -j DNAT --to-destination ${own}`];
+      }),
+      `mkfifo ${folder}/ready`,
+      `inside ${host.name} setsid ${command} >${folder}/ready 2>${folder}/errors &`,
+      `read -r _ <${folder}/ready || { cat ${folder}/errors >&2; exit 1; }`,
+    ];
+  });
+  return lines.join("\n");
+}

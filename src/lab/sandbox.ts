@@ -1,0 +1,160 @@
+// The namespaces that hold a whole lab. All its processes descend from one first process, and all its networks and
+// mounts live only while they do, so ending that one process removes everything.
+import { spawn, type ChildProcess, type StdioOptions } from "node:child_process";
+import { once } from "node:events";
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { Refusal } from "../diagnostics/diagnostic.js";
+import { reasonOf } from "../host/system-error.js";
+import { shellWord } from "../output/shell.js";
+
+// It ends by itself unless told to stay, so a lab does not outlive an `up` that was interrupted or killed.
+const FIRST_PROCESS = `read -r outer_pid _ </proc/self/stat
+mount -t proc proc /proc
+mount -t sysfs sysfs /sys
+echo "$outer_pid"
+exec >/dev/null 2>&1
+read -r _
+sleep infinity &
+wait`;
+
+const KEEPER = `trap '' PIPE HUP INT TERM
+unshare --net --mount --uts --ipc --pid --fork --kill-child sh -ec "$2"
+rm -rf -- "$1"`;
+
+/** What every script in the lab starts with. */
+const PRELUDE = `set -eu
+inside() {
+  read -r inside_pid <"$lab/hosts/$1/pid"
+  shift
+  nsenter --target "$inside_pid" --net --mount --uts -- "$@"
+}`;
+
+/** Under `sudo` or `su`, PATH often lacks some of these. */
+export function searchPath(): string[] {
+  const given = (process.env.PATH ?? "").split(":").filter((folder) => folder !== "");
+  return [...given, dirname(process.execPath), "/usr/local/sbin", "/usr/sbin", "/sbin"];
+}
+
+export class Sandbox {
+  private constructor(
+    readonly folder: string,
+    private readonly pid: number,
+    private readonly keeper?: ChildProcess,
+  ) {}
+
+  static find(folder: string): Sandbox | undefined {
+    const pid = livePid(`${folder}/first.pid`);
+    return pid === undefined ? undefined : new Sandbox(folder, pid);
+  }
+
+  /** Undefined if a lab is in that folder already. The new one lasts only as long as this process, until `keep`. */
+  static async create(folder: string): Promise<Sandbox | undefined> {
+    if (livePid(`${folder}/keeper.pid`) !== undefined) return undefined;
+    try {
+      if (existsSync(folder)) rmSync(folder, { recursive: true });
+      mkdirSync(folder, { mode: 0o700 });
+    } catch (error) {
+      throw new Refusal("lab-needs", undefined, `cannot make ${folder}: ${reasonOf(error)}`);
+    }
+    const env = { PATH: searchPath().join(":") };
+    const keeper = spawn("sh", ["-c", KEEPER, "ofcc-lab", folder, FIRST_PROCESS], { detached: true, cwd: "/", env });
+    recordPid(`${folder}/keeper.pid`, keeper.pid as number);
+    let complaint = "";
+    keeper.stderr.on("data", (text) => (complaint += text));
+    keeper.stdin.on("error", () => undefined);
+    const [answer] = await Promise.race([once(keeper.stdout, "data"), once(keeper, "close").then(() => [])]);
+    if (answer === undefined) {
+      throw new Refusal("lab-needs", undefined, `this machine does not let ofcc make namespaces: ${complaint.trim()}`, {
+        hint: "In a container, run it with --privileged.",
+      });
+    }
+    recordPid(`${folder}/first.pid`, Number(answer));
+    return new Sandbox(folder, Number(answer), keeper);
+  }
+
+  /** Says whether there was anything to remove. */
+  static async remove(folder: string): Promise<boolean> {
+    const existed = existsSync(folder);
+    const pid = livePid(`${folder}/first.pid`);
+    if (pid !== undefined) process.kill(pid, "SIGKILL");
+    const keeper = readRecord(`${folder}/keeper.pid`);
+    for (let waits = 0; keeper && identify(parseInt(keeper)) === keeper; waits++) {
+      if (waits === 3000) throw new Refusal("lab-failed", undefined, "the lab's processes were killed, but do not end");
+      await sleep(20);
+    }
+    rmSync(folder, { recursive: true, force: true });
+    return existed;
+  }
+
+  async keep(): Promise<void> {
+    await new Promise((resume) => this.keeper?.stdin?.end("stay\n", () => resume(undefined)));
+    this.keeper?.stdout?.destroy();
+    this.keeper?.stderr?.destroy();
+    this.keeper?.unref();
+  }
+
+  get ovsFolder(): string {
+    return `${this.folder}/ovs`;
+  }
+
+  /** Starts a shell script beside the switches. It finds the lab's folder in `$lab`. */
+  start(script: string, parameters: readonly string[], stdio: StdioOptions): ChildProcess {
+    // The lab has no way to the caller's proxy, or to an OVS elsewhere.
+    const inherited = Object.entries(process.env).filter(([name]) => !/^(\w+_proxy|OVS_\w+)$/i.test(name));
+    const env = {
+      ...Object.fromEntries(inherited),
+      PATH: [`${this.folder}/bin`, ...searchPath()].join(":"),
+      OVS_RUNDIR: this.ovsFolder,
+      OVS_DBDIR: this.ovsFolder,
+      OVS_LOGDIR: this.ovsFolder,
+    };
+    const enter = ["--target", `${this.pid}`, "--net", "--mount", "--uts", "--ipc", "--pid", "--"];
+    const whole = `lab=${shellWord(this.folder)}\n${PRELUDE}\n${script}`;
+    return spawn("nsenter", [...enter, "sh", "-c", whole, "ofcc lab", ...parameters], { stdio, env });
+  }
+
+  /** Runs a script of any length to its end. `purpose` completes "the lab could not …". */
+  async run(purpose: string, script: string): Promise<string> {
+    const child = this.start('umask 022; script=$(cat); eval "$script" </dev/null', [], "pipe");
+    let output = "";
+    let complaint = "";
+    child.stdout?.on("data", (text) => (output += text));
+    child.stderr?.on("data", (text) => (complaint += text));
+    child.stdin?.on("error", () => undefined).end(script);
+    const [status] = await once(child, "close");
+    if (status === 0) return output;
+    const reason = complaint.trim().split("\n").slice(-8).join("\n");
+    throw new Refusal("lab-failed", undefined, `the lab could not ${purpose}`, { hint: reason || undefined });
+  }
+}
+
+/** A process id with its start time, since ids are used again. Undefined once it has ended. */
+function identify(pid: number): string | undefined {
+  const fields = readRecord(`/proc/${pid}/stat`)?.replace(/^.*\) /s, "").split(" ");
+  return fields && fields[0] !== "Z" ? `${pid} ${fields[19]}` : undefined;
+}
+
+function recordPid(path: string, pid: number): void {
+  const identity = identify(pid);
+  try {
+    if (identity) writeFileSync(path, identity);
+  } catch (error) {
+    // A keeper that failed at once has removed the folder already.
+    if (existsSync(dirname(path))) throw error;
+  }
+}
+
+function livePid(path: string): number | undefined {
+  const record = readRecord(path);
+  return record && identify(parseInt(record)) === record ? parseInt(record) : undefined;
+}
+
+function readRecord(path: string): string | undefined {
+  try {
+    return readFileSync(path, "utf8");
+  } catch {
+    return undefined;
+  }
+}

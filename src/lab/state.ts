@@ -1,0 +1,97 @@
+// What a running lab records about itself. Commands on it read this, so they work while the policy is being edited.
+import { createHash } from "node:crypto";
+import { readdirSync, readFileSync, realpathSync } from "node:fs";
+import { resolve } from "node:path";
+import { closest } from "fastest-levenshtein";
+import validate from "../../grammar/lab.schema.json?validator";
+import { Refusal } from "../diagnostics/diagnostic.js";
+import { parseStored } from "../formats/stored-json.js";
+import { writeAtomically } from "../host/write-atomically.js";
+import type { Engine } from "../model/policy.js";
+import { shellWord } from "../output/shell.js";
+import { Sandbox } from "./sandbox.js";
+
+export const FORMAT = 1;
+const PARENT = "/run";
+const PREFIX = "ofcc-lab-";
+
+export interface LabHost {
+  readonly name: string;
+  readonly kind: "user" | "cache" | "gateway";
+  readonly mac: string;
+  readonly addresses: readonly string[];
+  readonly switch: string;
+  readonly port: number;
+  readonly engine?: Engine;
+}
+
+export interface LabSwitch {
+  readonly name: string;
+  readonly bridge: string;
+  /** Those that hold a link, a cache, a gateway or an uplink. */
+  readonly fixedPorts: readonly number[];
+  /** An access port that no user's `at` names. */
+  readonly freePort: number;
+}
+
+export interface LabState {
+  readonly format: number;
+  readonly policy: string;
+  /** For `OVS_RUNDIR`. */
+  readonly ovs: string;
+  readonly switches: readonly LabSwitch[];
+  readonly hosts: readonly LabHost[];
+}
+
+export interface Lab {
+  readonly sandbox: Sandbox;
+  readonly state: LabState;
+}
+
+export function identityOf(policyPath: string): string {
+  try {
+    return realpathSync(policyPath);
+  } catch {
+    // A lab must still come down after its policy was deleted.
+    return resolve(policyPath);
+  }
+}
+
+/** Each policy file has a lab of its own. */
+export function folderOf(policyPath: string): string {
+  return `${PARENT}/${PREFIX}${createHash("sha256").update(identityOf(policyPath)).digest("hex").slice(0, 12)}`;
+}
+
+export function saveState({ sandbox, state }: Lab): void {
+  writeAtomically(`${sandbox.folder}/lab.json`, `${JSON.stringify(state, null, 2)}\n`);
+}
+
+function labIn(folder: string): Lab | undefined {
+  const sandbox = Sandbox.find(folder);
+  const path = `${folder}/lab.json`;
+  if (!sandbox || !readdirSync(folder).includes("lab.json")) return undefined;
+  const file = { path, name: "lab.json", text: readFileSync(path, "utf8") };
+  const hint = "`ofcc lab down` removes the lab.";
+  return { sandbox, state: parseStored<LabState>(file, { format: FORMAT, validate, hint }) };
+}
+
+export function openLab(policyPath: string): Lab {
+  const lab = labIn(folderOf(policyPath));
+  if (lab) return lab;
+  throw new Refusal("lab-not-up", undefined, `no lab is up for ${policyPath}`, {
+    hint: `Start one with \`ofcc lab up ${shellWord(policyPath)}\`. \`ofcc lab status\` lists those that are up.`,
+  });
+}
+
+export function allLabs(): Lab[] {
+  return readdirSync(PARENT).flatMap((name) => (name.startsWith(PREFIX) && labIn(`${PARENT}/${name}`)) || []);
+}
+
+export function findNamed<T extends { readonly name: string }>(all: readonly T[], name: string, what: string): T {
+  const found = all.find((candidate) => candidate.name === name);
+  if (found) return found;
+  const names = all.map((candidate) => candidate.name);
+  throw new Refusal("bad-usage", undefined, `the lab has no ${what} called "${name}"`, {
+    hint: names.length > 0 ? `Did you mean "${closest(name, names)}"? \`ofcc lab status\` lists them.` : undefined,
+  });
+}

@@ -1,0 +1,40 @@
+import { ENGINES } from "../caches/engines/files.js";
+import { shellWord } from "../output/shell.js";
+import { textTable } from "../output/text-table.js";
+import type { LabHost, LabState } from "./state.js";
+
+export function hostTable({ hosts }: LabState, running: ReadonlySet<string>): string {
+  const role = ({ name, kind, engine }: LabHost): string => {
+    if (kind === "gateway") return "gateway, origin and DNS";
+    if (engine === undefined) return kind;
+    return engine === "none" ? "cache, no engine" : `cache, ${engine}${running.has(name) ? "" : " (stopped)"}`;
+  };
+  const rows = hosts.map((host) => [host.name, role(host), `${host.switch}:${host.port}`, host.addresses.join(" ")]);
+  return textTable(["host", "is", "at", "address"], rows);
+}
+
+/** Commands to paste. */
+export function suggestions({ hosts, ovs }: LabState, path: string, hasFlows: boolean): string {
+  const policy = shellWord(path);
+  const sudo = process.env.SUDO_USER ? "sudo " : "";
+  const lab = (verb: string, rest = ""): string => `  ${sudo}ofcc lab ${verb} ${policy} ${rest}`.trimEnd();
+  const user = hosts.find(({ kind }) => kind === "user");
+  const cache = hosts.find(({ engine }) => engine !== undefined && engine !== "none");
+  const lines = [
+    ...(hasFlows ? [] : ["The switches are empty. Fill them:", lab("exec", `-- ofcc apply ${policy}`)]),
+    ...(user
+      ? [
+          "Every name and address is a web site. Ask twice, and watch X-Cache:",
+          lab("exec", `${user.name} -- curl -sS -D - -o /dev/null http://origin.example/5MB`),
+        ]
+      : []),
+    ...(cache?.engine && cache.engine !== "none"
+      ? ["Read a cache's log:", lab("exec", `${cache.name} -- tail ${ENGINES[cache.engine].accessLog}`)]
+      : []),
+    `Edit the policy, and compare it with these switches (OVS_RUNDIR=${ovs}):`,
+    lab("exec", `-- ofcc plan ${policy}`),
+    "Remove it all:",
+    lab("down"),
+  ];
+  return `${lines.join("\n")}\n`;
+}

@@ -1,0 +1,148 @@
+// Builds a lab, or brings a running one's caches up to date.
+import { mkdirSync, realpathSync, symlinkSync } from "node:fs";
+import { checkEngines } from "../caches/engines/check.js";
+import type { CacheFile } from "../caches/engines/engine.js";
+import { cacheFiles } from "../caches/engines/files.js";
+import type { Compilation } from "../compilation.js";
+import { Refusal, type Diagnostics } from "../diagnostics/diagnostic.js";
+import type { Files } from "../formats/files.js";
+import { shellWord } from "../output/shell.js";
+import { install, preload, reconfigure, startEngines, withEngines } from "./engines.js";
+import { hosts, origins } from "./hosts.js";
+import { labHosts, labSwitches } from "./layout.js";
+import { requirePrograms, requireSize } from "./requirements.js";
+import { Sandbox } from "./sandbox.js";
+import { folderOf, FORMAT, identityOf, saveState, type Lab, type LabState } from "./state.js";
+import { bridgesAndLinks, flows, managementAddresses, neighbours, settings, START_OVS } from "./switches.js";
+import { underlay } from "./underlay.js";
+
+const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
+export interface UpOptions {
+  /** False leaves the switches empty, for `apply` to fill. */
+  readonly flows: boolean;
+  readonly onStep: (step: string) => void;
+}
+
+function configurations(compilation: Compilation, files: Files, diagnostics: Diagnostics): Map<string, CacheFile[]> {
+  checkEngines(compilation, diagnostics);
+  return new Map(
+    compilation.policy.caches.map((cache) => [cache.name, cacheFiles(compilation, cache, files, diagnostics)]),
+  );
+}
+
+export async function labUp(
+  path: string,
+  compilation: Compilation,
+  files: Files,
+  diagnostics: Diagnostics,
+  options: UpOptions,
+): Promise<Lab> {
+  const { policy } = compilation;
+  if (policy.switches.length === 0) throw new Refusal("lab-failed", policy.network.span, "the policy has no switch");
+  requireSize(policy);
+  requirePrograms(policy);
+  const folders = configurations(compilation, files, diagnostics);
+  const switches = labSwitches(policy);
+  const folder = folderOf(path);
+  const state: LabState = {
+    format: FORMAT,
+    policy: identityOf(path),
+    ovs: `${folder}/ovs`,
+    switches,
+    hosts: labHosts(policy, switches, diagnostics),
+  };
+
+  const sandbox = await Sandbox.create(folder);
+  if (!sandbox) {
+    throw new Refusal("lab-already-up", undefined, `a lab is up for ${path} already`, {
+      hint: `\`ofcc lab down ${shellWord(path)}\` removes it.`,
+    });
+  }
+  const lab = { sandbox, state };
+  await orRemove(folder, async () => {
+    mkdirSync(`${folder}/bin`);
+    symlinkSync(realpathSync(process.argv[1]), `${folder}/bin/ofcc`);
+    options.onStep("switches");
+    await sandbox.run("start Open vSwitch", START_OVS);
+    await sandbox.run("make the links", `${bridgesAndLinks(policy, state)}\n${underlay(policy)}`);
+    options.onStep("hosts");
+    await sandbox.run("make the hosts", hosts(policy, state));
+    await sandbox.run("start the origin", origins(policy, state));
+    options.onStep("flows");
+    const management = managementAddresses(policy, state, diagnostics);
+    await sandbox.run("set up the switches", [management, settings(policy, state), neighbours(policy, state)].join("\n"));
+    if (options.flows) await sandbox.run("load the flows", flows(compilation, state));
+    options.onStep("caches");
+    for (const [name, contents] of folders) install(lab, name, contents);
+    await startEngines(lab, withEngines(lab));
+    if (options.flows) await preloadAll(lab, folders, diagnostics);
+    saveState(lab);
+    await sandbox.keep();
+  });
+  return lab;
+}
+
+/** After a failure or a signal the lab is gone before the command ends. */
+async function orRemove(folder: string, build: () => Promise<void>): Promise<void> {
+  let onSignal: (signal: NodeJS.Signals) => void = () => undefined;
+  const signalled = new Promise<NodeJS.Signals>((resolve) => (onSignal = resolve));
+  for (const signal of SIGNALS) process.on(signal, onSignal);
+  let ending: NodeJS.Signals | void = undefined;
+  try {
+    ending = await Promise.race([build(), signalled]);
+    if (ending) await Sandbox.remove(folder);
+  } catch (error) {
+    await Sandbox.remove(folder);
+    // Ctrl-C also reaches the script that was running, and its failure may be heard first.
+    ending = await Promise.race([signalled, Promise.resolve()]);
+    if (!ending) throw error;
+  } finally {
+    for (const signal of SIGNALS) process.off(signal, onSignal);
+  }
+  if (ending) process.kill(process.pid, ending);
+}
+
+async function preloadAll(lab: Lab, folders: Map<string, CacheFile[]>, diagnostics: Diagnostics): Promise<void> {
+  const hasList = (cache: string): boolean =>
+    folders.get(cache)?.some(({ name, text }) => name === "preload.txt" && text !== "") ?? false;
+  const failures = await preload(
+    lab,
+    withEngines(lab).filter(({ name }) => hasList(name)),
+  );
+  if (failures.length === 0) return;
+  diagnostics.report("lab-differs", undefined, `${failures.length} of the URLs to preload could not be fetched`, {
+    hint: failures[0],
+  });
+}
+
+/** Returns the caches whose files changed. Moved items are copied before any proxy hears of their new IDs. */
+export async function labReload(
+  lab: Lab,
+  compilation: Compilation,
+  files: Files,
+  diagnostics: Diagnostics,
+): Promise<string[]> {
+  const { policy } = compilation;
+  const wanted = labHosts(policy, labSwitches(policy), diagnostics);
+  const caches = (all: LabState["hosts"]): string => JSON.stringify(all.filter(({ kind }) => kind === "cache"));
+  if (caches(wanted) !== caches(lab.state.hosts)) {
+    throw new Refusal("lab-failed", undefined, "the policy's caches, their places or their engines are not the lab's", {
+      hint: "Take the lab down, and bring it up again.",
+    });
+  }
+  const folders = configurations(compilation, files, diagnostics);
+  const changed = new Set<string>();
+  const update = async (maps: boolean): Promise<void> => {
+    for (const host of lab.state.hosts) {
+      const part = folders.get(host.name)?.filter(({ name }) => name.startsWith("content-ids.") === maps);
+      const names = part ? install(lab, host.name, part) : [];
+      if (names.length > 0) changed.add(host.name);
+      if (names.some((name) => !/^(content-ids|preload|drop)\.txt$/.test(name))) await reconfigure(lab, host);
+    }
+  };
+  await update(false);
+  await preloadAll(lab, folders, diagnostics);
+  await update(true);
+  return [...changed];
+}
