@@ -76,7 +76,10 @@ export function originNames(policy: Policy): Map<string, Address[]> {
   for (const { name, to, except } of policy.traffic) {
     const addresses = FAMILIES.flatMap((family) => {
       const patterns = (to ?? []).filter((pattern) => pattern.family === family).slice(0, 8);
-      const candidates = [...ORIGIN.filter((at) => within(patterns, at)), ...patterns.flatMap((at) => [...addressesIn(at)])];
+      const candidates = [
+        ...ORIGIN.filter((at) => within(patterns, at)),
+        ...patterns.flatMap((at) => [...addressesIn(at)]),
+      ];
       return candidates.find((address) => !within(except, address)) ?? [];
     });
     if (addresses.length > 0) names.set(`${name.toLowerCase()}.example`, addresses);

@@ -3,7 +3,7 @@ import { chmodSync, existsSync, mkdirSync, readFileSync } from "node:fs";
 import type { CacheFile } from "../caches/engines/engine.js";
 import { writeAtomically } from "../host/write-atomically.js";
 import type { Lab, LabHost } from "./state.js";
-import { socketAt } from "./wiring.js";
+import { enter, socketAt } from "./wiring.js";
 
 /** Where a cache's host finds its folder. */
 const CONFIGURATION = "/run/ofcc";
@@ -15,7 +15,7 @@ const FUNCTIONS = `running() { [ -e "$lab/hosts/$1/$2.pid" ] && kill -0 "$(cat "
 # launch HOST SCRIPT
 launch() {
   running "$1" "$2" && return
-  nsenter --target "$(cat "$lab/hosts/$1/pid")" --net --mount --uts -- setsid sh "${CONFIGURATION}/$2.sh" \\
+  ${enter("$1")} setsid sh "${CONFIGURATION}/$2.sh" \\
     >>"$lab/hosts/$1/var/log/$2.log" 2>&1 &
   echo $! >"$lab/hosts/$1/$2.pid"
 }

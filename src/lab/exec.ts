@@ -35,7 +35,9 @@ export async function move(lab: Lab, user: string, place: string): Promise<LabHo
   const at = findNamed(state.switches, name, "switch");
   const port = written.length === 0 ? at.freePort : Number(/^[1-9]\d*$/.exec(written.join(":")));
   if (port < 1 || port > HIGHEST_PORT || at.fixedPorts.includes(port)) {
-    throw new Refusal("bad-usage", undefined, `${place} is not an access port`, { hint: `Try ${name}:${at.freePort}.` });
+    throw new Refusal("bad-usage", undefined, `${place} is not an access port`, {
+      hint: `Try ${name}:${at.freePort}.`,
+    });
   }
   const socket = socketAt(state, name, port);
   await lab.sandbox.run(

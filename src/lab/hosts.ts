@@ -4,7 +4,7 @@ import type { Policy } from "../model/policy.js";
 import { shellWord } from "../output/shell.js";
 import { originNames } from "./addresses.js";
 import type { LabHost, LabState } from "./state.js";
-import { accessPort, addPort, ipBatch, netSettings, newHost, plugOf, socketAt, vsctl } from "./wiring.js";
+import { accessPort, addPort, enter, ipBatch, netSettings, newHost, plugOf, socketAt, vsctl } from "./wiring.js";
 
 const ORIGIN_LOG = "/run/origin.log";
 
@@ -108,7 +108,7 @@ export function origins(policy: Policy, state: LabState): string {
         return [`${tool} -p tcp -j REDIRECT --to-ports 80`, `${tool} ${foreign} -j DNAT --to-destination ${own}`];
       }),
       `mkfifo ${folder}/ready`,
-      `inside ${host.name} setsid ${command} >${folder}/ready 2>${folder}/errors &`,
+      `${enter(host.name)} setsid ${command} >${folder}/ready 2>${folder}/errors &`,
       `read -r _ <${folder}/ready || { cat ${folder}/errors >&2; exit 1; }`,
     ];
   });

@@ -23,7 +23,9 @@ export function labSwitches(policy: Policy): LabSwitch[] {
     const open = [1, ...fixedPorts.map((port) => port + 1), ...named.map(({ last }) => last + 1)]
       .filter((port) => !fixedPorts.includes(port))
       .sort((a, b) => a - b);
-    const unnamed = open.find((port) => port < 0xff00 && !named.some(({ first, last }) => first <= port && port <= last));
+    const unnamed = open.find(
+      (port) => port < 0xff00 && !named.some(({ first, last }) => first <= port && port <= last),
+    );
     return { name: at.name, bridge: bridgeOf(policy, at), fixedPorts, freePort: unnamed ?? open[0] };
   });
 }
@@ -38,7 +40,13 @@ function bridgeOf(policy: Policy, at: Switch): string {
 export function labHosts(policy: Policy, switches: readonly LabSwitch[], diagnostics: Diagnostics): LabHost[] {
   const book = new AddressBook(policy);
   const families = familiesOf(policy);
-  const host = (name: string, kind: LabHost["kind"], mac: bigint, addresses: readonly Address[], at: Port): LabHost => ({
+  const host = (
+    name: string,
+    kind: LabHost["kind"],
+    mac: bigint,
+    addresses: readonly Address[],
+    at: Port,
+  ): LabHost => ({
     name,
     kind,
     mac: formatMac(mac),

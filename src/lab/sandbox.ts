@@ -132,7 +132,9 @@ export class Sandbox {
 
 /** A process id with its start time, since ids are used again. Undefined once it has ended. */
 function identify(pid: number): string | undefined {
-  const fields = readRecord(`/proc/${pid}/stat`)?.replace(/^.*\) /s, "").split(" ");
+  const fields = readRecord(`/proc/${pid}/stat`)
+    ?.replace(/^.*\) /s, "")
+    .split(" ");
   return fields && fields[0] !== "Z" ? `${pid} ${fields[19]}` : undefined;
 }
 

@@ -73,9 +73,14 @@ export function managementAddresses(policy: Policy, state: LabState, diagnostics
     }
     if (target === bridge) return "";
     if (!/[:/]/.test(target)) return `ln -sf ${bridge}.mgmt "$lab/ovs/"${shellWord(`${target}.mgmt`)}`;
-    diagnostics.report("lab-differs", at.spans.connect ?? at.span, `in the lab, "${at.name}" does not answer at ${target}`, {
-      hint: "`plan` and `apply` reach the lab's switches by bridge name, or by `tcp:` and an address.",
-    });
+    diagnostics.report(
+      "lab-differs",
+      at.spans.connect ?? at.span,
+      `in the lab, "${at.name}" does not answer at ${target}`,
+      {
+        hint: "`plan` and `apply` reach the lab's switches by bridge name, or by `tcp:` and an address.",
+      },
+    );
     return "";
   });
   return lines.join("\n");
@@ -95,7 +100,9 @@ export function neighbours(policy: Policy, state: LabState): string {
   ];
   const blocked = forwarding.mode === "computed" ? [] : loopClosers(policy).flatMap((link) => link.ends);
   return [
-    ...state.switches.flatMap(({ bridge }) => flows.map((flow) => `ovs-ofctl -O OpenFlow13 add-flow ${bridge} ${flow}`)),
+    ...state.switches.flatMap(({ bridge }) =>
+      flows.map((flow) => `ovs-ofctl -O OpenFlow13 add-flow ${bridge} ${flow}`),
+    ),
     // Only OpenFlow 1.0 can say "no flood", so it is turned on for that one command.
     ...blocked.map((end) => {
       const { bridge } = state.switches[end.switch.index];

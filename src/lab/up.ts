@@ -71,7 +71,10 @@ export async function labUp(
     await sandbox.run("start the origin", origins(policy, state));
     options.onStep("flows");
     const management = managementAddresses(policy, state, diagnostics);
-    await sandbox.run("set up the switches", [management, settings(policy, state), neighbours(policy, state)].join("\n"));
+    await sandbox.run(
+      "set up the switches",
+      [management, settings(policy, state), neighbours(policy, state)].join("\n"),
+    );
     if (options.flows) await sandbox.run("load the flows", flows(compilation, state));
     options.onStep("caches");
     for (const [name, contents] of folders) install(lab, name, contents);

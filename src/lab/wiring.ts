@@ -70,3 +70,8 @@ export function newHost(name: string, setUp: string): string {
 pid=$(unshare --net --mount --uts setsid sh -ec ${shellWord(script)} host "$lab/hosts/${name}")
 echo "$pid" >"$lab/hosts/${name}/pid"`;
 }
+
+/** Like the shell function `inside`, for background commands: a function's subshell would hold the script's output open. */
+export function enter(host: string): string {
+  return `nsenter --target "$(cat "$lab/hosts/${host}/pid")" --net --mount --uts --`;
+}

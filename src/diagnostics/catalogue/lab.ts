@@ -23,7 +23,8 @@ export const labCodes = {
   "lab-not-up": {
     severity: "error",
     summary: "This policy file has no lab.",
-    explanation: "Labs are known by the path of their policy. `ofcc lab status` lists them, and `ofcc lab up` starts one.",
+    explanation:
+      "Labs are known by the path of their policy. `ofcc lab status` lists them, and `ofcc lab up` starts one.",
   },
   "lab-failed": {
     severity: "error",
