@@ -21,6 +21,8 @@ interface Claim {
   readonly solution: Solution;
   readonly packets: Bdd;
   readonly longer: Bdd;
+  /** Whether another prefix shares packets with it. */
+  readonly contested: boolean;
 }
 
 export class Decisions {
@@ -81,8 +83,8 @@ export class Decisions {
     let taken = NONE;
     for (const claim of [...(claims.get(at) ?? []), ...idle]) {
       const packets = space.minus(sets.at(claim.packets, at), sets.at(claim.longer, at));
-      yield [claim.solution, space.minus(packets, taken)];
-      taken = space.or(taken, packets);
+      yield [claim.solution, claim.contested ? space.minus(packets, taken) : packets];
+ if (claim.contested) taken = space.or(taken, packets);
     }
   }
 
@@ -101,6 +103,11 @@ export class Decisions {
             }));
     const ofUser = new Map(placement.users.map((user) => [user, prefixes(user)]));
     const all = [...ofUser.values()].flat();
+    let [claimed, shared] = [NONE, NONE];
+    for (const { packets } of all) {
+      shared = space.or(shared, space.and(claimed, packets));
+      claimed = space.or(claimed, packets);
+    }
     const longerThan = new Map<number, Bdd>();
     const claims = new Map<Switch | undefined, Claim[]>();
     for (const solution of (this.solutions.get(placement) ?? []).toSorted((a, b) => byName(a.user!, b.user!))) {
@@ -108,7 +115,7 @@ export class Decisions {
         const longer = remember(longerThan, length, () =>
           space.union(all.filter((other) => other.length > length).map((other) => other.packets)),
         );
-        const claim = { solution, packets, longer };
+        const claim = { solution, packets, longer, contested: space.meets(shared, packets) };
         for (const at of solution.demand.keys()) append(claims, at, claim);
         if (placement.perUser === "everywhere") append(claims, undefined, claim);
       }

@@ -16,8 +16,8 @@ import { isConstant } from "../sets/words.js";
 import { describeEnd, lastCause, rewritesBetween } from "../trace/ending.js";
 
 /** A new host is announced to every switch, so a trip costs as much as the network is large. */
-const MOST_SWITCH_VISITS = 3000;
-const FEWEST_TRIPS = 4;
+const MOST_SWITCH_VISITS = 1000;
+
 
 interface Trip {
   readonly entrance: Entrance;
@@ -45,7 +45,7 @@ export class RoundTrips {
 
   /** Makes them all in a small network. In a large one it makes some of each kind, evenly spread. */
   check(diagnostics: Diagnostics): void {
-    const trips = Math.max(FEWEST_TRIPS, MOST_SWITCH_VISITS / this.machine.policy.switches.length);
+    const trips = MOST_SWITCH_VISITS / this.machine.policy.switches.length;
     for (const kind of this.byKind.values()) {
       const stride = Math.ceil((kind.length * this.byKind.size) / trips);
       for (let index = kind.length - 1; index >= 0; index -= stride)

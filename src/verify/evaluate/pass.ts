@@ -9,6 +9,7 @@ import type { Space } from "../sets/space.js";
 import { isConstant, type Word } from "../sets/words.js";
 import { headerKey, popTag, pushTag, readSlice, SLOT, writeSlice, type Header } from "./header.js";
 import type { Loaded, Machine } from "./machine.js";
+import type { Region } from "./table.js";
 
 export interface Branch {
   readonly packets: Bdd;
@@ -44,6 +45,7 @@ export interface Observer {
 
 /** OVS gives up on a packet at this depth of resubmits and groups. */
 const DEEPEST = 64;
+const EMPTY_TABLE: readonly Region[] = [{ entry: undefined, packets: ALL }];
 
 export function passThrough(machine: Machine, surroundings: Surroundings, at: Switch, branch: Branch): Output[] {
   const pass = new Pass(machine, surroundings, at);
@@ -72,13 +74,14 @@ class Pass {
     const waiting = new Map([[first, branches]]);
     const finished: Branch[] = [];
     while (waiting.size > 0) {
-      const table = Math.min(...waiting.keys());
+      let table = Infinity;
+ for (const number of waiting.keys()) if (number < table) table = number;
       const arrived = this.join(waiting.get(table)!);
       waiting.delete(table);
       for (const branch of arrived) {
         const { header } = branch;
         if (forwarding.mode === "table" && table === forwarding.table) this.handOver(branch);
-        for (const region of this.loaded.tables.get(table)?.lookup(header) ?? [{ entry: undefined, packets: ALL }]) {
+        for (const region of this.loaded.tables.get(table)?.lookup(header) ?? EMPTY_TABLE) {
           const packets = space.and(branch.packets, region.packets);
           if (packets === NONE) continue;
           const flow = surroundings.learned?.(this.at, table, header, region.entry?.flow) ?? region.entry?.flow;

@@ -25,6 +25,8 @@ const [AND, OR, MINUS] = [1, 2, 3];
 const PAST_ALL_VARIABLES = 0x7fffffff;
 /** A node is variable, low, high and the next in its hash chain. A cached result is operation, a, b and result. */
 const STRIDE = 4;
+/** Results are soon out of use, and a cache that fits the processor's is quicker than a complete one. */
+const MOST_RESULTS = 1 << 16;
 
 function hash(a: number, b: number, c: number): number {
   const mixed = Math.imul(a, 0x9e3779b1) + Math.imul(b, 0x85ebca6b) + Math.imul(c, 0xc2b2ae35);
@@ -178,7 +180,9 @@ export class Diagrams {
     if (this.count === this.capacity) this.grow();
     const { nodes, chains } = this;
     const chain = hash(variable, low, high) & (this.capacity - 1);
-    for (let node = chains[chain]; node !== NONE; node = nodes[node * STRIDE + 3]) {
+    // A node is younger than its children, and a chain runs from young to old.
+    const youngerChild = low > high ? low : high;
+    for (let node = chains[chain]; node > youngerChild; node = nodes[node * STRIDE + 3]) {
       const at = node * STRIDE;
       if (nodes[at] === variable && nodes[at + 1] === low && nodes[at + 2] === high) return node;
     }
@@ -196,7 +200,7 @@ export class Diagrams {
     nodes.set(this.nodes);
     this.nodes = nodes;
     this.chains = new Int32Array(this.capacity);
-    this.results = new Int32Array(this.capacity);
+    if (this.capacity <= MOST_RESULTS * STRIDE) this.results = new Int32Array(this.capacity);
     for (let node = 2; node < this.count; node++) {
       const at = node * STRIDE;
       const chain = hash(nodes[at], nodes[at + 1], nodes[at + 2]) & (this.capacity - 1);
