@@ -38,9 +38,12 @@ export interface RelocationCounts {
   newItemRate: number;
   relocationRate: number;
   relocations: number;
+  /** What the moves took. */
   operations: number;
   switchOperations: number;
   proxyOperations: number;
+  /** Under `per-item`: flows added because a proxy asked for an item for the first time. */
+  installedFlows: number;
   fullestSwitchFlows: number;
 }
 

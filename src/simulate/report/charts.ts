@@ -32,7 +32,7 @@ const TITLES: Partial<Record<Measure, string>> = {
   peerBytes: "Traffic between members of the exchange",
   newItemRate: "Chance that a request is for a new item",
   relocationRate: "Chance of a relocation, per request",
-  operations: "Operations on switches and proxies",
+  operations: "Operations that the moves took",
   fullestSwitchFlows: "Content flows on the fullest switch",
 };
 

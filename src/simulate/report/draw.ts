@@ -47,7 +47,6 @@ export function draw(chart: Chart): { svg: string; legend: readonly Pen[] } {
   const plot = Plot.plot({
     document: parseHTML("<html></html>").document,
     width: WIDTH,
-    style: "font-size: 12px",
     ariaLabel: chart.title,
     color: { type: "identity" },
     ...(kind === "bars" ? bars(lines.flat(), axis) : curves(chart, lines, pens, axis)),
@@ -88,12 +87,12 @@ function curves(
       x: "x",
       y: "y",
       stroke: pens[index].colour,
-      strokeWidth: 2,
+      strokeWidth: pens[index].dashed ? 1.5 : 2.5,
       strokeDasharray: pens[index].dashed ? "5,4" : undefined,
     }),
   );
-  const frame = { height: 300, marginLeft: 56, marginTop: 28, marginBottom: 42, y: axis };
-  if (kind === "curve") return { ...frame, x, marks };
+  const frame = { height: 300, marginLeft: 56, marginRight: 32, marginTop: 28, marginBottom: 42, y: axis };
+  if (kind === "curve") return { ...frame, x: { ...x, zero: true }, marks };
   const { names, widest } = namesOf(dots);
   const crowded = widest * names.length > WIDTH - 80;
   return {

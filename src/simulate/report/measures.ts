@@ -33,7 +33,8 @@ export const SHOWN: Readonly<Record<Measure, { readonly label: string; readonly 
   operations: { label: "operations", unit: "count" },
   switchOperations: { label: "on switches", unit: "count" },
   proxyOperations: { label: "on proxies", unit: "count" },
-  fullestSwitchFlows: { label: "flows on fullest switch", unit: "count" },
+  installedFlows: { label: "flows installed", unit: "count" },
+  fullestSwitchFlows: { label: "fullest switch", unit: "count" },
 };
 
 export const MEASURES = Object.keys(SHOWN) as Measure[];

@@ -12,6 +12,7 @@ p, small { color: #566073 }
 nav a { margin-right: 1rem }
 .charts { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(460px, 100%), 1fr)); gap: 1.5rem 2.5rem }
 figure { margin: 0; break-inside: avoid }
+figure svg { font-size: 12px }
 figcaption { font-weight: 600 }
 ul { display: flex; flex-wrap: wrap; gap: 0 1rem; list-style: none; margin: .3rem 0; padding: 0; font-size: 12px }
 li i { display: inline-block; width: 18px; margin-right: 5px; vertical-align: middle }

@@ -31,6 +31,7 @@ const RELOCATION: Measure[] = [
   "operations",
   "switchOperations",
   "proxyOperations",
+  "installedFlows",
   "fullestSwitchFlows",
 ];
 
@@ -50,8 +51,12 @@ export function describe([{ measures, seeds }]: readonly Summary[]): string {
 export function tablesOf(summaries: readonly Summary[]): Table[] {
   if (summaries[0].scheme === "single") return [table(summaries, ONE_CACHE, false)];
   const own = summaries.filter(({ scheme }) => scheme === "policy");
+  // A lone gateway's cache takes no load off any link, and then the two savings are the same.
+  const usual = (measure: Measure, { measures }: Summary): number | undefined =>
+    measure === "savedOverGateway" ? measures.savedOverNone?.mean : 0;
   const telling = (measure: Measure): boolean =>
-    measure === "hitRate" || summaries.some(({ measures }) => measures[measure]?.mean);
+    measure === "hitRate" ||
+    summaries.some((each) => each.measures[measure] && each.measures[measure].mean !== usual(measure, each));
   const further = [EXCHANGE, RELOCATION].filter((group) => group.some(telling));
   return [
     table(withoutRepeats(summaries), NETWORK.filter(telling), true),

@@ -38,7 +38,7 @@ export class RelocationModel {
   private readonly places: number[];
   private readonly nearest = new Map<Post, Post>();
   private readonly flows: ContentFlows;
-  private readonly counts = { requests: 0, newItems: 0, relocations: 0, switch: 0, proxy: 0 };
+  private readonly counts = { requests: 0, newItems: 0, relocations: 0, installed: 0, switch: 0, proxy: 0 };
   private round = 0;
 
   /** `homeOf` tells where the catalogue has an item, if it lists it. */
@@ -91,7 +91,9 @@ export class RelocationModel {
     item.size = request.size ?? item.size;
     item.asked.set(proxy, request.time);
     item.demand.set(proxy.at.index, (item.demand.get(proxy.at.index) ?? 0) + 1);
-    if (!this.homeOf(item.key)?.pinned) this.touched.add(item);
+    // One more request at the item's own switch cannot draw it away.
+    const settled = this.stage.settings.every === 0 && proxy.at === holder.at;
+    if (!settled && !this.homeOf(item.key)?.pinned) this.touched.add(item);
     return hit;
   }
 
@@ -104,6 +106,7 @@ export class RelocationModel {
       operations: counts.switch + counts.proxy,
       switchOperations: counts.switch,
       proxyOperations: counts.proxy,
+      installedFlows: counts.installed,
       fullestSwitchFlows: this.flows.peak,
     };
   }
@@ -128,7 +131,7 @@ export class RelocationModel {
       if (item.flows.includes(at)) continue;
       item.flows.push(at);
       this.flows.add(at);
-      if (counted) this.counts.switch++;
+      if (counted) this.counts.installed++;
     }
   }
 
