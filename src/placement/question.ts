@@ -10,7 +10,7 @@ import { Effort } from "./solvers/effort.js";
 import { partsWithClients, type Answer, type Problem } from "./solvers/problem.js";
 import { clearlyLess, tidy } from "./ties.js";
 
-const STEPS = { exact: 2e10, auto: 4e9, patience: 3e8, curve: 1e8 };
+const STEPS = { exact: 1e10, auto: 3e9, patience: 3e8, curve: 1e8 };
 
 export interface Question {
   /** Such as "placement `home` for user `alice`". */

@@ -7,8 +7,8 @@ import type { Effort } from "./effort.js";
 import { assignedCost, fits, roomOf, upTo, type Choice, type Limits, type Problem } from "./problem.js";
 import type { Rows } from "./rows.js";
 
-const P = (globalThis as unknown as { P: Record<string, number> }).P ?? {};
 const MOVES_PER_CLIENT = 8;
+const SWEEPS = { quick: 10, thorough: 100, polish: 200 };
 
 interface Cluster {
   site: number;
@@ -40,12 +40,28 @@ export class Annealer {
     const key = sites.join();
     if (!thorough && this.tried.has(key)) return undefined;
     this.tried.add(key);
-    const best = this.anneal(sites, assigned, thorough ? (P.long ?? 100) : (P.short ?? 10));
+    const best = this.anneal(sites, assigned, thorough ? SWEEPS.thorough : SWEEPS.quick);
     if (!best || best.cost > rival * 1.01 || this.tried.has(`near ${best.sites}`)) return best;
     // What comes close deserves a slower cooling.
     this.tried.add(`near ${best.sites}`);
-    const again = this.anneal(best.sites, best.assigned!, P.polish ?? 200);
+    const again = this.anneal(best.sites, best.assigned!, SWEEPS.polish);
     return again && again.cost < best.cost ? again : best;
+  }
+
+  /** Moves one or two sites of the best choice to random clients, which annealing alone would never do. */
+  shake(best: Choice): Choice | undefined {
+    const { start, site } = this.rows;
+    const sites = [...best.sites];
+    for (let moves = Math.floor(this.random() * 3); moves > 0; moves--) {
+      const target = site[start[Math.floor(this.random() * this.problem.clients.length)]];
+      if (!sites.includes(target)) sites[Math.floor(this.random() * sites.length)] = target;
+    }
+    return this.improve(
+      sites.sort((a, b) => a - b),
+      best.assigned!,
+      best.cost,
+      true,
+    );
   }
 
   private anneal(sites: readonly number[], assigned: ArrayLike<number>, sweeps: number): Choice | undefined {
@@ -62,12 +78,14 @@ export class Annealer {
     });
     scale ||= 1;
     const fairFine = (scale * clients.length) / limits.loads.reduce((sum, load) => sum + load);
-    let fine = fairFine * (P.fine ?? 0.5);
+    let fine = fairFine / 2;
+    // No one heat suits every problem, so each run draws its own.
+    const heat = scale * (0.05 + 0.35 * this.random());
     this.best = undefined;
     this.cost = assignedCost(this.problem, this.assignment());
     this.record();
     for (let sweep = 0; sweep < sweeps && !(this.best && this.effort.exhausted); sweep++) {
-      this.sweep(scale * (P.heat ?? 0.15) * (1 - sweep / sweeps), fine);
+      this.sweep(heat * (1 - sweep / sweeps), fine);
       if (this.clusters.length < this.problem.sites.length) this.recentre();
       fine = Math.max(fairFine / 20, fine * (this.overflows() ? 1.25 : 0.85));
       this.effort.spend(20 * MOVES_PER_CLIENT * clients.length);

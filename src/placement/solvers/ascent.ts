@@ -4,7 +4,11 @@
 import type { Effort } from "./effort.js";
 import { FREE, OPEN, type Branch, type Relaxation } from "./relaxation.js";
 
-const P = (globalThis as unknown as { P: Record<string, number> }).P ?? {};
+/** How much of the last direction goes into the next. */
+const BEND = 0.7;
+/** How much the newest round counts in `share`. */
+const FADE = 0.05;
+const LEAST_STRIDE = 0.002;
 
 /** What the search is after. Both numbers may fall while the ascent runs. */
 export interface Goal {
@@ -56,15 +60,14 @@ export class Ascent {
     const { prices, served, direction, weights, share } = this;
     const { ceiling } = this.relaxation;
     const wanted = this.k - branch.status.reduce((open, state) => open + Number(state === OPEN), 0);
-    const bend = P.bend ?? 0.7;
     for (let client = 0; client < prices.length; client++) {
       prices[client] = Math.min(branch.prices[client], ceiling[client]);
     }
     direction.fill(0);
     share.fill(0);
     let best = -Infinity;
-    let stride = P.stride ?? 1;
-    for (let round = 0, idle = 0; round < rounds && stride > (P.least ?? 0.002); round++) {
+    let stride = 1;
+    for (let round = 0, idle = 0; round < rounds && stride > LEAST_STRIDE; round++) {
       const value = this.evaluate(branch.status, prices, wanted, false);
       if (value > best) {
         if (value - best > 1e-3 * (goal.aim - value)) idle = -1;
@@ -73,7 +76,7 @@ export class Ascent {
       }
       if (++idle >= patience) [stride, idle] = [stride / 2, 0];
       if (best >= goal.cutoff || this.effort.exhausted) break;
-      const fade = Math.max(1 / (round + 1), P.fade ?? 0.05);
+      const fade = Math.max(1 / (round + 1), FADE);
       for (let site = 0; site < share.length; site++) share[site] *= 1 - fade;
       for (const site of this.chosen) share[site] += fade;
       if (sample && round % patience === patience - 1) sample(this.chosen);
@@ -82,7 +85,7 @@ export class Ascent {
       let isBalanced = true;
       for (let client = 0; client < prices.length; client++) {
         let lack = 1 - served[client];
-        let step = lack + bend * direction[client];
+        let step = lack + BEND * direction[client];
         if (prices[client] >= ceiling[client]) {
           if (lack > 0) lack = 0;
           if (step > 0) step = 0;

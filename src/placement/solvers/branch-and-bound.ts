@@ -9,10 +9,11 @@ import type { Incumbent } from "./incumbent.js";
 import type { Problem } from "./problem.js";
 import { FREE, OPEN, SHUT, type Branch, type Relaxation } from "./relaxation.js";
 
-const P = (globalThis as unknown as { P: Record<string, number> }).P ?? {};
 /** The steps allowed for finding, among equal optima, the one that sorts first. */
 const TIE_STEPS = 3e7;
-const BRANCH_PACE: Pace = { rounds: P.rounds ?? 60, patience: P.patience ?? 6 };
+/** One branch in so many gets a long look for a better choice. */
+const THOROUGH_EVERY = 8;
+const BRANCH_PACE: Pace = { rounds: 60, patience: 6 };
 
 export class BranchAndBound {
   private readonly ascent: Ascent;
@@ -34,15 +35,14 @@ export class BranchAndBound {
     const root: Branch = { status: new Uint8Array(this.problem.sites.length), prices, bound: known };
     if (root.bound < incumbent.cutoff && !effort.exhausted && relaxation.enter(root)) {
       const sample = (sites: readonly number[]): void =>
-        incumbent.offer(relaxation.propose(sites, incumbent.cost, true));
-      this.ascent.climb(root, incumbent, { rounds: 3000, patience: P.rootPatience ?? 25, sample });
+        incumbent.offer(relaxation.propose(sites, incumbent.best, true));
+      this.ascent.climb(root, incumbent, { rounds: 3000, patience: 25, sample });
     }
-    if (P.log) console.log("root", root.bound, incumbent.cost, effort.spent / 1e6);
     const least = this.search(copyOf(root), (bound) => effort.suffices(incumbent.best?.cost ?? Infinity, bound));
     const bound = incumbent.proven(least);
-    if (P.log) console.log("nodes", this.visited, effort.spent / 1e6);
-    if (breaksTies && bound === incumbent.best?.cost) this.breakTies(root);
-    return bound;
+    if (!breaksTies || bound !== incumbent.best?.cost) return bound;
+    this.breakTies(root);
+    return incumbent.cost;
   }
 
   /** Returns the least bound of what is left unsearched. */
@@ -73,10 +73,10 @@ export class BranchAndBound {
     const { incumbent, relaxation, ascent } = this;
     if (branch.bound >= incumbent.cutoff || !this.tighten(branch)) return [];
     this.visited++;
-    incumbent.offer(relaxation.propose(ascent.chosen, incumbent.cost, this.visited % (P.every ?? 16) === 1));
+    incumbent.offer(relaxation.propose(ascent.chosen, incumbent.best, this.visited % THOROUGH_EVERY === 1));
     if (branch.bound >= incumbent.cutoff) return [];
     let pivot = -1;
-    const doubt = (site: number): number => Math.abs(ascent.share[site] - (P.mid ?? 0.5));
+    const doubt = (site: number): number => Math.abs(ascent.share[site] - 0.5);
     branch.status.forEach((state, site) => {
       if (state === FREE && (pivot < 0 || doubt(site) < doubt(pivot))) pivot = site;
     });
@@ -105,7 +105,7 @@ export class BranchAndBound {
         status[site] = chosen.has(site) ? OPEN : SHUT;
         fixed++;
       }
-      if (fixed === 0 || (fixed < free * (P.again ?? 0.2) && this.completeCount(status) > 0)) return true;
+      if (fixed === 0 || (fixed < free / 5 && this.completeCount(status) > 0)) return true;
     }
   }
 

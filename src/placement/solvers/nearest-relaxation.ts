@@ -90,11 +90,11 @@ export class NearestRelaxation implements Relaxation {
     }
   }
 
-  propose(sites: readonly number[], rival: number, thorough: boolean): Choice | undefined {
+  propose(sites: readonly number[], best: Choice | undefined, thorough: boolean): Choice | undefined {
     const cost = this.swaps.costOf(sites);
     if (cost === Infinity) return undefined;
     const key = sites.join();
-    if ((!thorough && cost >= rival) || this.tried.has(key)) return { sites, cost };
+    if ((!thorough && best && cost >= best.cost) || this.tried.has(key)) return { sites, cost };
     this.tried.add(key);
     return this.swaps.descend(sites);
   }

@@ -30,6 +30,7 @@ export class PackingRelaxation implements Relaxation {
   private readonly unrest: Float64Array;
   private isWhole = false;
   private floor = 0;
+  private shakes = 0;
 
   constructor(
     private readonly problem: Problem & { limits: Limits },
@@ -127,10 +128,12 @@ export class PackingRelaxation implements Relaxation {
     }
   }
 
-  propose(sites: readonly number[], rival: number, thorough: boolean): Choice | undefined {
+  propose(sites: readonly number[], best: Choice | undefined, thorough: boolean): Choice | undefined {
+    const rival = best?.cost ?? Infinity;
     // A client that is packed twice keeps one of its sites, so nothing overflows.
     const whole = this.isWhole ? this.choiceOf(sites, this.packedBy) : undefined;
     if (whole && whole.cost < rival) return whole;
+    if (thorough && best && this.shakes++ % 2 === 1) return this.annealer.shake(best);
     return this.annealer.improve(sites, this.packedBy, rival, thorough) ?? whole;
   }
 

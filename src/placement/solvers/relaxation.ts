@@ -36,8 +36,8 @@ export interface Relaxation {
   earn(prices: Float64Array, earnings: Float64Array, isExact: boolean): void;
   /** After `earn`: fills in how many of these sites would serve each client. */
   cover(sites: readonly number[], served: Float64Array): void;
-  /** After `cover`: a real choice that starts from these sites, where one is found. */
-  propose(sites: readonly number[], rival: number, thorough: boolean): Choice | undefined;
+  /** After `cover`: a real choice to set against `best`, most often one that starts from these sites. */
+  propose(sites: readonly number[], best: Choice | undefined, thorough: boolean): Choice | undefined;
   /** For a branch with all its sites decided: its best choice, or two rulings that divide it, or neither if empty. */
   settle(sites: readonly number[], branch: Branch): { choice?: Choice; rulings?: readonly Ruling[] };
 }

@@ -60,17 +60,25 @@ export class TreeGreedy {
 
   /** Takes actions until at most k sites are open, and returns them. Later calls may go on to a lower k. */
   reduceTo(k: number): number[] {
+    while (this.open.size > k) this.step();
+    return this.openSites();
+  }
+
+  /** Takes the cheapest action, and returns the sites that are then open. */
+  step(): number[] {
     const { depth } = this.tree;
     const order = (a: Action, b: Action): number =>
       byCost(a.cost, b.cost) ||
       Number(a.target >= 0) - Number(b.target >= 0) ||
       depth[b.node] - depth[a.node] ||
       this.siteAt.get(a.node)! - this.siteAt.get(b.node)!;
-    while (this.open.size > k) {
-      const { node, target } = this.priceActions().reduce((best, action) => (order(action, best) < 0 ? action : best));
-      this.open.delete(node);
-      if (target >= 0) this.open.add(target);
-    }
+    const { node, target } = this.priceActions().reduce((best, action) => (order(action, best) < 0 ? action : best));
+    this.open.delete(node);
+    if (target >= 0) this.open.add(target);
+    return this.openSites();
+  }
+
+  private openSites(): number[] {
     return [...this.open].map((node) => this.siteAt.get(node)!).sort((a, b) => a - b);
   }
 
