@@ -58,11 +58,17 @@ export class Row<Key extends string> {
 
   /** Reads `1.5`, `1,5`, `1,234.5`, `1.234,5`, `1 234` and `1e6`; undefined for all else. Refuses to guess at `1,234`. */
   number(column: Key, text = this.text(column)): number | undefined {
-    const decimalComma = this.layout.delimiter === ";";
-    if (!decimalComma && /^[-+]?[1-9]\d{0,2},\d{3}$/.test(text)) {
-      throw new Refusal("ambiguous-number", this.span(column), `the comma in ${text} may mark thousands or decimals`, {
-        hint: `Write ${text.replace(",", "")} or ${text.replace(",", ".")}.`,
-      });
+    // Semicolons part the cells where the comma is the decimal sign.
+    const [decimal, other] = this.layout.delimiter === ";" ? ",." : ".,";
+    if (text.at(-4) === other && /^[-+]?[1-9]\d{0,2}[.,]\d{3}$/.test(text)) {
+      throw new Refusal(
+        "ambiguous-number",
+        this.span(column),
+        `the "${other}" in ${text} may mark thousands or decimals`,
+        {
+          hint: `Write ${text.replace(other, "")} or ${text.replace(other, decimal)}.`,
+        },
+      );
     }
     return spelledNumber(text);
   }

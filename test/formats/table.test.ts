@@ -37,6 +37,7 @@ test("numbers are read as spreadsheets spell them, and never guessed", () => {
   const number = (text: string) => read(`name,size\na,"${text}"`)[0].number("size");
   expect(["1,234.5", "1.234,5", "1 234,5", "1.2345E+3"].map(number)).toEqual(Array(4).fill(1234.5));
   expect(["", "0x10", "1,2,3", "1e999"].map(number)).toEqual(Array(4).fill(undefined));
+  expect(() => read("name;size\na;1.200")[0].number("size")).toThrow("thousands or decimals");
   expect(() => number("1,234")).toThrow("thousands or decimals");
 });
 

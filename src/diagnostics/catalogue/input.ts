@@ -34,6 +34,6 @@ export const inputCodes = {
     severity: "error",
     summary: "A number in a table can be read in two ways.",
     explanation:
-      "`1,234` is over a thousand in some countries and a little over one in others. Write it without a thousands separator, and with a point for decimals.",
+      "`1,234` is over a thousand in some countries and a little over one in others. Write it without a thousands separator. For decimals use a comma in a table of semicolons, and a point in any other.",
   },
 } as const satisfies CatalogueSection;
