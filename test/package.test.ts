@@ -58,6 +58,9 @@ if (result.ok || line !== 1) throw new Error("expected a diagnostic");`,
   expectItWorks(join(project, "node_modules/.bin/ofcc"));
   run(project, join(checkout, "node_modules/.bin/tsc"), "--strict", "--module", "nodenext", "use.ts");
   run(project, process.execPath, "use.js");
+  fs.writeFileSync(join(project, "untidy.ofc"), "switch a{dpid 1}");
+  run(project, join(project, "node_modules/.bin/prettier"), "--plugin", "ofcc/prettier", "--write", "untidy.ofc");
+  expect(fs.readFileSync(join(project, "untidy.ofc"), "utf8")).toBe("switch a { dpid 1 }\n");
 });
 
 test("from a git URL", { timeout: SLOW }, () => {

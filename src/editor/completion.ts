@@ -10,7 +10,7 @@ export function completionsAt(file: SourceFile, offset: number, namings: readonl
   if (/[:./]/.test(file.text[start - 1] ?? "")) return [];
   // A stand-in word gives the forms something to look at, and keeps a half-typed `else` from passing as whole.
   const text = `${file.text.slice(0, start)}_${file.text.slice(end)}`;
-  const { properties = {}, words, kinds } = probeAt({ ...file, text }, start);
+  const { properties = {}, words, kinds } = probeAt({ ...file, text }, start + 1);
   const range = rangeOf({ file, start, end: offset });
   const item = (label: string, kind: CompletionItemKind, more: Partial<CompletionItem> = {}): CompletionItem => ({
     label,

@@ -8,7 +8,7 @@ const MOST_CHARACTERS = 200;
 export function keywordHover(file: SourceFile, offset: number): string | undefined {
   const { start, end } = wordAround(file, offset);
   const keyword = file.text.slice(start, end);
-  const { properties } = probeAt(file, start);
+  const { properties } = probeAt(file, end);
   return properties && Object.hasOwn(properties, keyword) ? referenceText(keyword, properties[keyword]) : undefined;
 }
 

@@ -1,7 +1,7 @@
 // Lays a tree out for Prettier. Only white space and `;` change: each word keeps its spelling, each comment its
 // place, and the author's line breaks stay wherever the language allows them.
 import type { Doc } from "prettier";
-import { builders, printer } from "prettier/doc";
+import { builders, printer, utils } from "prettier/doc";
 import type { Span } from "../diagnostics/source.js";
 import { textOf, type Block, type Item, type Statement, type Tree } from "../syntax/tree.js";
 
@@ -42,10 +42,23 @@ class Printer {
     };
     for (const statement of statements) {
       addComments(statement.start);
-      add(statement, opening ? first : between, () => this.statement(statement));
+      add(statement, opening ? first : between, () => {
+        const printed = this.statement(statement);
+        return this.isSilenced(statement) ? utils.removeLines(printed) : printed;
+      });
     }
     addComments(end);
     return parts;
+  }
+
+  /** An `ofcc-ignore` comment covers one line, so a statement on that line stays whole, however long it is. */
+  private isSilenced({ start, end }: Statement): boolean {
+    const [above, beside] = [this.tree.comments[this.nextComment - 1], this.tree.comments[this.nextComment]];
+    const silences = (comment?: Span): boolean => comment !== undefined && textOf(comment).includes("ofcc-ignore");
+    const near =
+      (silences(above) && !this.gap(above.end, start).trim()) ||
+      (silences(beside) && /^[ \t;]*$/.test(this.gap(end, beside.start)));
+    return near && !this.gap(start, end).includes("\n");
   }
 
   private statement({ items, block }: Statement): Doc {

@@ -16,7 +16,7 @@ export function treeOf(file: SourceFile): Tree {
 /** Reads the statement at an offset as the compiler does, and notes what its forms would take there. */
 export function probeAt(file: SourceFile, offset: number): Probe {
   const probe: Probe = { offset, words: new Set(), kinds: new Set() };
-  const statement = treeOf(file).statements.find(({ start, end }) => start <= offset && offset <= end);
+  const statement = treeOf(file).statements.find(({ start, end }) => start < offset && offset <= end);
   if (statement) readStatement(statement, declarations, newReading(new Diagnostics(), probe), () => {});
   return probe;
 }

@@ -18,6 +18,8 @@ const format = async (text: string) => (await formatPolicy(decodeText(text, "p.o
 const commentsOf = (text: string) =>
   treeOf(decodeText(text, "p.ofc")).comments.map((comment) => textOf(comment).trimEnd());
 
+const LONG = `user u { ip 10.0.0.1; at ${"abcdefgh, ".repeat(12)}z }`;
+
 test.each([
   [
     "\n\nswitch  a{dpid 1;};link a:1--b:2\n\n\n\nsteer a,b->c",
@@ -38,6 +40,7 @@ test.each([
     `group g {\n  members ${"abcdefgh, ".repeat(11)}z\n}\n`.replace(/ z/, "\n    z"),
   ],
   ["user u { ip 10.0.0.300 }", "user u { ip 10.0.0.300 }\n"],
+  ...[`${LONG} # ofcc-ignore x\n`, `# ofcc-ignore x\n${LONG}\n`].map((text) => [text, text]),
   ["# alone", "# alone\n"],
   [" \n", ""],
   [everything, everything],

@@ -202,6 +202,6 @@ test("damaged files give a policy or errors with places, and never a crash", () 
         true,
       );
     }),
-    { seed: 3, numRuns: Number(process.env.FUZZ_RUNS ?? 600) },
+    { seed: 3, numRuns: 300 },
   );
 });

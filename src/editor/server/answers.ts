@@ -10,6 +10,7 @@ import {
 } from "vscode-languageserver/node";
 import { Diagnostics } from "../../diagnostics/diagnostic.js";
 import { wholeSpan } from "../../formats/text.js";
+import type { Finding } from "../findings.js";
 import { declarationHover, keywordHover } from "../hover.js";
 import { offsetAt, rangeOf, touches, type Site } from "../positions.js";
 import { pathOf } from "./documents.js";
@@ -46,12 +47,27 @@ export function inlayHints(workspace: Workspace, uri: string, range: Range): Inl
 export function quickFixes(workspace: Workspace, uri: string, range: Range): CodeAction[] {
   const { documents } = workspace;
   const actions = within(workspace, uri, range, ({ findings }) => findings).flatMap((finding): CodeAction[] => {
-    const { fix } = finding;
-    if (!fix) return [];
-    const edit = { changes: { [documents.uriOf(fix.path)]: [{ range: fix.range, newText: fix.replacement }] } };
-    return [{ title: fix.title, kind: CodeActionKind.QuickFix, diagnostics: [diagnosticOf(finding, documents)], edit }];
+    const fixes = [finding.fix, finding.severity === "error" ? undefined : silencing(finding)];
+    return fixes
+      .filter((fix) => fix !== undefined)
+      .map(({ title, path, range: at, replacement }) => ({
+        title,
+        kind: CodeActionKind.QuickFix,
+        diagnostics: [diagnosticOf(finding, documents)],
+        edit: { changes: { [documents.uriOf(path)]: [{ range: at, newText: replacement }] } },
+      }));
   });
   return [...new Map(actions.map((action) => [JSON.stringify(action.edit), action])).values()];
+}
+
+function silencing({ code, path, range }: Finding): Finding["fix"] {
+  const above = { line: range.start.line, character: 0 };
+  return {
+    title: `Ignore ${code} here`,
+    path,
+    range: { start: above, end: above },
+    replacement: `# ofcc-ignore ${code}\n`,
+  };
 }
 
 export async function formatting(workspace: Workspace, uri: string, lineEnd: string): Promise<TextEdit[]> {

@@ -3,6 +3,7 @@ import { parentPort } from "node:worker_threads";
 import { compilePolicy } from "../../compile.js";
 import { Diagnostics } from "../../diagnostics/diagnostic.js";
 import { diskFiles } from "../../host/disk-files.js";
+import { checkCompilation } from "../../verify/check.js";
 import { bufferedFiles } from "../buffered-files.js";
 import { findingOf } from "../findings.js";
 import { insightsOf } from "../insights.js";
@@ -17,12 +18,12 @@ parentPort!.on("message", ({ root, buffers }: Job) => {
     parentPort!.postMessage({
       finished,
       insights,
-      findings: diagnostics.all.map((found) => findingOf(found, root)),
+      findings: (finished ? diagnostics.all : []).map((found) => findingOf(found, root)),
     } satisfies Report);
   if (compilation) {
-    // Verifying can take much longer than compiling, so what is known by now goes first.
+    // Verifying can take much longer than compiling, so the insights go first. Warnings wait to be silenced.
     report(false);
-    //LINT
+    diagnostics.catching(() => checkCompilation(compilation, diagnostics));
   }
   report(true);
 });

@@ -34,7 +34,7 @@ export class Cursor {
   /** The editor's probe, if it points at the next item. */
   get probe(): Probe | undefined {
     const { probe } = this.reading;
-    return probe && this.next && this.next.start <= probe.offset && probe.offset <= this.next.end ? probe : undefined;
+    return probe && this.next && this.next.start < probe.offset && probe.offset <= this.next.end ? probe : undefined;
   }
 
   take(): Item {

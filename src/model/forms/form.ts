@@ -63,6 +63,7 @@ export interface Naming extends Located<string> {
 
 /** Asks what may stand at one place, for an editor. */
 export interface Probe {
+  /** Just after a character of the word in question. */
   readonly offset: number;
   readonly words: Set<string>;
   readonly kinds: Set<Kind>;

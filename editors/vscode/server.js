@@ -1,0 +1,3 @@
+import { serve } from "../../src/editor/server/serve.ts";
+
+serve();
