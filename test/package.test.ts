@@ -71,7 +71,9 @@ test("from a git URL", { timeout: SLOW }, () => {
 
 test("from a git URL, globally", { timeout: SLOW }, () => {
   const prefix = scratch();
-  npm(prefix, "install", "--global", "--install-links", "--prefix", prefix, `git+file://${checkout}`);
+  const install = ["install", "--global", "--prefix", prefix, `git+file://${checkout}`];
+  expect(() => npm(prefix, ...install)).toThrow("add --install-links");
+  npm(prefix, ...install, "--install-links");
   expectItWorks(join(prefix, "bin/ofcc"));
 });
 
