@@ -1,6 +1,7 @@
 // A saved plan is the intent, and a fingerprint of what each switch held. While the fingerprints hold, planning again
 // gives the same changes, so applying it needs neither the policy nor the release of ofcc that compiled it.
 import { createHash } from "node:crypto";
+import { statSync } from "node:fs";
 import validate from "../../grammar/plan.schema.json?validator";
 import { Refusal, type Diagnostics } from "../diagnostics/diagnostic.js";
 import type { Files } from "../formats/files.js";
@@ -75,9 +76,9 @@ function formatSavedPlan({ intent, switches }: Plan): string {
   return jsonByLines({ ...stored, checksum: checksumOf(stored) });
 }
 
-/** A policy cannot begin with a brace. */
+/** A policy cannot begin with a brace. A pipe can be read only once, and is taken for a policy. */
 export function isSavedPlan(files: Files, path: string): boolean {
-  if (path === "-" || files.kind(path) !== "file") return false;
+  if (path === "-" || !isRegularFile(path)) return false;
   for (const { text } of streamBlocks(files, path, path)) if (/\S/.test(text)) return text.trimStart().startsWith("{");
   return false;
 }
@@ -135,6 +136,15 @@ export function reportStaleSwitches(plan: Plan, seen: ReadonlyMap<string, string
     diagnostics.report("stale-plan", span, `switch ${name} has changed since the plan was made`, {
       hint: "plan again; to finish an apply that was cut short, run `ofcc apply POLICY`",
     });
+  }
+}
+
+function isRegularFile(path: string): boolean {
+  try {
+    return statSync(path).isFile();
+  } catch {
+    // Reading it as a policy gives the reason.
+    return false;
   }
 }
 

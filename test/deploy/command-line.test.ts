@@ -31,7 +31,8 @@ test("apply asks on a terminal, and elsewhere needs --yes", async () => {
   expect(answer("no\n")).toMatchObject({ status: 1, stdout: expect.stringContaining("Type yes") });
   expect(site.ours("core")).toEqual([]);
   expect(answer("yes\n").status).toBe(0);
-  expect((await site.plan()).status).toBe(0);
+  const piped = ['"$0" "$1" plan <(cat policy.ofc) --detailed-exitcode', process.execPath, ofccPath];
+  expect(spawnSync("bash", ["-c", ...piped], { cwd: site.folder, env: ovs.env }).status).toBe(0);
 });
 
 test("tcp: and ssl: targets work, and a name is never run as a command", async () => {

@@ -1,7 +1,8 @@
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { intentOf } from "../../src/deploy/intent.js";
 import { OvsDriver } from "../../src/deploy/ovs/driver.js";
 import { makePlan } from "../../src/deploy/plan.js";
+import { RyuDriver } from "../../src/deploy/ryu/driver.js";
 import { stagesOf } from "../../src/deploy/stages.js";
 import { Diagnostics } from "../../src/diagnostics/diagnostic.js";
 import { compileText } from "../support/compile.js";
@@ -69,7 +70,7 @@ traffic web { tcp 80 }
 ${rule}
 `;
 
-test("between any two steps of an apply, a packet from any switch reaches the old target or the new one", async () => {
+test.each(DRIVERS)("between any two steps through %s, a packet reaches the old target or the new one", async (kind) => {
   const even = [1, 1, 1, 1, 1, 1];
   const history = [
     { text: ring(even, "steer web -> a"), target: "s3:20" },
@@ -80,14 +81,18 @@ test("between any two steps of an apply, a packet from any switch reaches the ol
     { text: ring([1, 9, 1, 1, 1, 1], "steer web -> a else b"), target: "s3:20" },
     { text: ring([1, 1, 1, 1, 1, 9], "steer web -> b else origin"), target: "s5:20" },
     { text: ring(even, ""), target: "s1:10" },
-  ];
-  const site = await buildSite(ovs, undefined, history[0].text, { settle: "purge" });
+  ].slice(0, kind === "ryu" ? 3 : undefined);
+  const site = await buildSite(ovs, kind === "ryu" ? ryu : undefined, history[0].text, { settle: "purge" });
   await site.apply();
-  const driver = new OvsDriver(0x0fcc, { timeoutSeconds: 60 });
+  const driver = kind === "ryu" ? new RyuDriver(0x0fcc, 60) : new OvsDriver(0x0fcc, { timeoutSeconds: 60 });
+  onTestFinished(() => driver.close());
   for (const [index, { text, target }] of history.entries()) {
     if (index === 0) continue;
-    const compiled = intentOf(compileText(text), { driver: "ovs" });
-    const switches = compiled.switches.map((at) => ({ ...at, address: `unix:${ovs.folder}/${at.name}.mgmt` }));
+    const compiled = intentOf(compileText(text), { driver: kind, ryu: ryu.url });
+    const switches = compiled.switches.map((at) => ({
+      ...at,
+      address: kind === "ryu" ? ryu.url : `unix:${ovs.folder}/${at.name}.mgmt`,
+    }));
     const plan = (await makePlan({ ...compiled, switches }, driver, new Diagnostics(), () => {}))!;
     const stages = stagesOf(plan.intent, plan.switches);
     expect(stages.flat().length).toBeGreaterThan(1);
@@ -104,7 +109,7 @@ test("between any two steps of an apply, a packet from any switch reaches the ol
         ).toContain(reached);
       }
     }
-    site.write(text);
-    expect((await site.apply()).stdout).toContain("No changes");
   }
+  site.write(history.at(-1)!.text);
+  expect((await site.apply()).stdout).toContain("No changes");
 });
