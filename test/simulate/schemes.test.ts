@@ -70,12 +70,14 @@ describe("the policy and its baselines", () => {
   it("obeys never, reserve and preload", () => {
     const policy = EDGE.replace(
       "10.0.1.2;",
-      '10.0.1.2; size 2kB; never "bank.example"; reserve "cdn.example" 1kB; preload "http://example.com/p";',
+      '10.0.1.2; size 2kB; never "bank.example"; reserve "cdn.example" 1kB; preload "first.txt";',
     );
     const hits = (...urls: string[]) =>
       replay(
         policy,
         urls.map((url) => `1 alice ${url}`),
+        "",
+        { "first.txt": "http://example.com/p" },
       ).own.hits;
     expect(hits("http://www.bank.example/a", "http://www.bank.example/a")).toBe(0);
     expect(hits("http://cdn.example/a", "b", "c", "http://cdn.example/a", "b")).toBe(1);
