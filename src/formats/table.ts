@@ -30,6 +30,8 @@ export interface Layout<Key extends string> {
 }
 
 const DELIMITERS = [",", ";", "\t", "|"];
+/** Such as `#N/A` and `#REF!`: a row that starts with one is damaged, and no comment. */
+const SPREADSHEET_ERROR = /^#(N\/A|[A-Z/0]+[!?])$/;
 const HEADER_WITHIN_LINES = 50;
 
 export class Row<Key extends string> {
@@ -126,7 +128,7 @@ export function* rowsUnder<Key extends string>(
   const { header, delimiter } = layout;
   for (const record of recordsOf(body, delimiter)) {
     const { fields, file } = record;
-    if (file.text[record.start] === "#" || fields.every(isBlank)) continue;
+    if ((file.text[record.start] === "#" && !SPREADSHEET_ERROR.test(fields[0])) || fields.every(isBlank)) continue;
     // Exports that were joined end to end repeat their header.
     if (header?.every((title, index) => title === fields[index])) continue;
     if (header && fields.length > header.length && !fields.slice(header.length).every(isBlank)) {

@@ -1,6 +1,6 @@
 // The files that a policy names. Each path is relative to the file that names it.
 import { posix } from "node:path";
-import type { Diagnostics } from "../diagnostics/diagnostic.js";
+import { Refusal, type Diagnostics } from "../diagnostics/diagnostic.js";
 import type { SourceFile, Span } from "../diagnostics/source.js";
 import { FileError, type Files } from "../formats/files.js";
 import { expandPattern, isPattern } from "../formats/glob.js";
@@ -51,6 +51,16 @@ export class PolicyFiles {
   openAll(named: Located<string>, use: (file: SourceFile) => void): boolean {
     const opened = this.expand(named).map((path) => this.open(path, named.span, use));
     return opened.length > 0 && !opened.includes(false);
+  }
+
+  /** As `openAll`. A failed export leaves an empty file, which must not pass for a table without rows. */
+  openTables(named: Located<string>, use: (file: SourceFile) => void): boolean {
+    return this.openAll(named, (file) => {
+      if (file.text.trim()) return use(file);
+      throw new Refusal("table-header", named.span, `${file.path} is empty`, {
+        hint: "Even a table without rows needs its header.",
+      });
+    });
   }
 
   /** One value on each line, with blank lines and `#` comments. Undefined if anything in it was an error. */

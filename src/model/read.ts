@@ -50,7 +50,7 @@ export function readPolicy(root: string, paths: PolicyFiles, reading: Reading): 
     if (keyword === "include") include(draft as Located<string>);
     if (
       keyword === "users" &&
-      !paths.openAll(draft as Located<string>, (file) => readUserTable(file, reading, drafts.user, memberships))
+      !paths.openTables(draft as Located<string>, (file) => readUserTable(file, reading, drafts.user, memberships))
     )
       complete = false;
   }

@@ -8,6 +8,8 @@ const MAX_LINE_LENGTH = 4 << 20;
 // No token crosses a line end, so the text can be lexed in slices, and a huge file refused before it fills memory.
 const SLICE_LENGTH = 1 << 20;
 
+const SIGNS = new Set([t.LineEnd, t.Semicolon, t.Open, t.Close, t.Comma, t.Arrow, t.Dashes, t.Equals]);
+
 const lexer = new Lexer(t.vocabulary, { positionTracking: "onlyOffset", skipValidations: true });
 
 export function makeToken(tokenType: TokenType, image: string, startOffset: number, length: number): IToken {
@@ -37,7 +39,7 @@ export function tokenize(file: SourceFile, diagnostics: Diagnostics): { tokens: 
     for (const token of slice.tokens) {
       token.startOffset += start;
       const type = token.tokenType;
-      if (type === t.Word ? plain : type === t.Comma || type === t.LineEnd) tokens.push(token);
+      if (type === t.Word ? plain : SIGNS.has(type)) tokens.push(token);
       else tokens.push(...mend(token, tokenSpan(file, token), diagnostics));
     }
     for (const { image, startOffset } of slice.groups.comments) {

@@ -28,7 +28,7 @@ export const Invalid = createToken({ name: "invalid", pattern: Lexer.NA, ...item
 // What people paste or type from habit. The lexer reports each, and goes on as if it were mended.
 export const PastedText = token(
   "pasted string",
-  /["\u201c-\u201e\u00ab][^"\u201c\u201d\u00bb\n]*["\u201c\u201d\u00bb]|['\u2018\u2019][^'\u2018\u2019\n]*['\u2018\u2019]/,
+  /["\u201c-\u201e\u00ab][^"\u201c\u201d\u00bb\n]{0,1024}["\u201c\u201d\u00bb]|['\u2018\u2019][^'\u2018\u2019\n]*['\u2018\u2019]/,
 );
 export const OpenText = token("unclosed string", /["\u201c-\u201e][^\n{};]*/);
 export const PastedArrow = token("pasted arrow", /[\u2010-\u2015\u2212=]>|-->|[\u2192\u21d2\u27f6\u2794]/);

@@ -49,6 +49,10 @@ test("a table of the wrong shape is refused", () => {
   expect([hasHeader("name\n", columns), hasHeader("size\n", columns)]).toEqual([true, false]);
 });
 
+test("a spreadsheet's error at the start of a row is no comment", () => {
+  expect(read("name\n#N/A\n#REF!\n#TODO").map((row) => row.text("name"))).toEqual(["#N/A", "#REF!"]);
+});
+
 test("a table may have no header where its reader gives the order", () => {
   const [row] = readTable(decodeText("3;ann\n", "t"), columns, { headless: ["size", "name"] });
   expect([row.text("name"), row.number("size")]).toEqual(["ann", 3]);

@@ -6,7 +6,7 @@ import { besideEverything, everything, load, SMALL_NETWORK } from "../support/la
 
 const DEVICE = "mac 02:00:00:00:00:09; ip 10.0.0.9";
 const IDS = "prefix 10.128.0.0/24; bits cache 2, type 2, item 4";
-const FILES = { "empty.txt": "# none\n", "self.ofc": 'include "policy.ofc"' };
+const FILES = { "none.csv": "", "empty.txt": "# none\n", "self.ofc": 'include "policy.ofc"' };
 
 // Each has exactly one error, at the text between « and ». A third entry is what its fix makes of that text.
 const CASES: [code: string, text: string, fixed?: string][] = [
@@ -104,6 +104,7 @@ const CASES: [code: string, text: string, fixed?: string][] = [
   ["bad-else", "steer web -> origin «else c»", ""],
   ["empty-list", 'traffic t { to file «"empty.txt"» }'],
   ["empty-list", "group x\npool p { «caches x» }"],
+  ["table-header", 'users «"none.csv"»\nsteer web from ann -> c'],
   ["group-cycle", "group a { members b }\ngroup b { members «a» }"],
   ["unreadable-file", 'include «"absent/*.ofc"»\nsteer web from elsewhere -> c'],
   ["policy-too-large", "user u { ip 10.1.0.1; at «s:10..9000» }"],

@@ -36,7 +36,9 @@ export function readItems(paths: readonly Located<string>[], content: Catalogue,
   function cell<T>(row: Row<Column>, column: Column, read: Reader<T>): T | undefined {
     const value = row.text(column)
       ? read(row.text(column))
-      : new Problem("missing-property", `this item has no ${column}`, { hint: `Fill in the "${column}" column.` });
+      : new Problem("missing-property", `the "${column}" cell of this row is empty`, {
+          hint: "Fill it in, or remove the row.",
+        });
     return value instanceof Problem ? value.report(diagnostics, row.span(column)) : value;
   }
 
@@ -64,7 +66,7 @@ export function readItems(paths: readonly Located<string>[], content: Catalogue,
   }
 
   for (const path of paths) {
-    scope.paths.openAll(path, (file) => {
+    scope.paths.openTables(path, (file) => {
       const onRagged = ({ diagnostic }: Refusal): void => void diagnostics.all.push(diagnostic);
       for (const row of readTable(file, COLUMNS, { onRagged })) diagnostics.catching(() => readRow(row));
     });

@@ -41,7 +41,8 @@ export class Scope {
 
   /** Each once. */
   all<K extends Kind>(references: readonly Reference<K>[]): EntityOf<K>[] {
-    return [...new Set(references.map((reference) => this.get(reference)))].filter((entity) => entity !== undefined);
+    const entities = references.map((reference) => this.get(reference)).filter((entity) => entity !== undefined);
+    return entities.length > 1 ? [...new Set(entities)] : entities;
   }
 
   /** As `all`, with each group replaced by its members, which must be of the kinds that the reference takes. */

@@ -5,7 +5,7 @@ import { ANY_PORT } from "../language/steering.js";
 import type { Switch, Traffic, User } from "../policy.js";
 import { readPattern } from "../values/addresses.js";
 import { quoted } from "../values/problem.js";
-import { declared, reportRepeat, type Scope } from "./scope.js";
+import { reportRepeat, type Scope } from "./scope.js";
 import type { Wiring } from "./wiring.js";
 
 export function buildUser(draft: DraftOf<"user">, scope: Scope, wiring: Wiring): User {
@@ -64,7 +64,9 @@ export function buildTraffic(draft: DraftOf<"traffic">, scope: Scope): Traffic {
   const ports = spans.tcp || spans.udp ? { tcp: values.tcp, udp: values.udp } : { tcp: [ANY_PORT], udp: [ANY_PORT] };
   return scope.define(draft.naming, {
     kind: "traffic",
-    ...declared(draft),
+    name: draft.naming.value,
+    span: draft.naming.span,
+    spans,
     ports,
     to: spans.to && patterns("to"),
     except: patterns("except"),

@@ -2,7 +2,6 @@ import { Diagnostics } from "../../diagnostics/diagnostic.js";
 import type { Span } from "../../diagnostics/source.js";
 import { parse } from "../../syntax/parser.js";
 import { spanOf, textOf } from "../../syntax/tree.js";
-import { remember } from "../../support/maps.js";
 import { quoted } from "../values/problem.js";
 import { Cursor } from "./cursor.js";
 import { newReading, type Body, type Form, type Properties, type Property } from "./form.js";
@@ -10,11 +9,11 @@ import { readStatement } from "./statement.js";
 import { usageOf } from "./usage.js";
 
 const NONE: readonly never[] = Object.freeze([]);
-const defaults = new Map<Property, unknown>();
 
 /** The statement's `{ ... }`, which may be left out. It comes last in a `sequence`, and nests freely. */
 export function block<const P extends Properties>(properties: P): Form<Body<P>> {
-  const entries = Object.entries(properties);
+  const required = Object.entries(properties).filter(([, property]) => property.required);
+  let unwritten: Record<string, unknown> | undefined;
   return {
     shape: { type: "block", properties },
     starts: () => true,
@@ -24,21 +23,18 @@ export function block<const P extends Properties>(properties: P): Form<Body<P>> 
       // With words left over in the header and no block, the likely fault is a missing `{`.
       let damaged = !cursor.block && (cursor.stopped || cursor.next !== undefined);
       cursor.block = undefined;
-      const values: Record<string, unknown> = {};
+      const values = { ...(unwritten ??= defaultsOf(properties).values) };
       const spans: Record<string, Span> = {};
-      for (const inner of statements) {
-        const sound = readStatement(inner, properties, reading, (keyword, read, span) => {
-          const { many } = properties[keyword];
-          if (many) for (const element of read) ((values[keyword] ??= []) as unknown[]).push(element);
-          else if (spans[keyword]) reportTwice(keyword, span, spans[keyword], reading.diagnostics);
-          else values[keyword] = read[0];
-          spans[keyword] ??= span;
-        });
-        damaged ||= !sound;
-      }
-      for (const [keyword, property] of entries) {
-        values[keyword] ??= property.many ? NONE : defaultOf(keyword, property);
-        if (!property.required || spans[keyword] || damaged) continue;
+      const take = (keyword: string, read: unknown[], span: Span): void => {
+        if (!spans[keyword]) {
+          spans[keyword] = span;
+          values[keyword] = properties[keyword].many ? read : (read[0] ?? values[keyword]);
+        } else if (properties[keyword].many) for (const element of read) (values[keyword] as unknown[]).push(element);
+        else reportTwice(keyword, span, spans[keyword], reading.diagnostics);
+      };
+      for (const inner of statements) if (!readStatement(inner, properties, reading, take)) damaged = true;
+      for (const [keyword, property] of required) {
+        if (spans[keyword] || damaged) continue;
         const header = spanOf(statement.items[0], statement.items.at(-1));
         reading.diagnostics.report("missing-property", header, `${quoted(textOf(header))} has no \`${keyword}\``, {
           hint: `Add \`${usageOf(keyword, property)}\` to its block.`,
@@ -59,13 +55,11 @@ function reportTwice(keyword: string, span: Span, first: Span, diagnostics: Diag
 /** A default is written as a policy would write it, so the reference cannot differ from what the compiler does. */
 function defaultOf(keyword: string, property: Property): unknown {
   if (property.default === undefined) return undefined;
-  return remember(defaults, property, () => {
-    const diagnostics = new Diagnostics();
-    const [statement] = parse({ path: "", name: "", text: `${keyword} ${property.default}` }, diagnostics).statements;
-    const read = property.form.read(new Cursor(newReading(diagnostics), statement, 1));
-    if (diagnostics.failed) throw new Error(`the default of ${keyword} is not valid`);
-    return read;
-  });
+  const diagnostics = new Diagnostics();
+  const [statement] = parse({ path: "", name: "", text: `${keyword} ${property.default}` }, diagnostics).statements;
+  const read = property.form.read(new Cursor(newReading(diagnostics), statement, 1));
+  if (diagnostics.failed) throw new Error(`the default of ${keyword} is not valid`);
+  return read;
 }
 
 /** What a block that is left out holds. */

@@ -2,7 +2,8 @@ import type { Span } from "../../diagnostics/source.js";
 import { spanOf, textOf, type Block, type Item, type ItemKind, type Statement } from "../../syntax/tree.js";
 import { closest, either, misspelled } from "../suggest.js";
 import { Problem, quoted } from "../values/problem.js";
-import type { Probe, Reading } from "./form.js";
+import type { Probe, Property, Reading } from "./form.js";
+import { usageOf } from "./usage.js";
 
 /** A place among one statement's items. After a syntax error it stops, and every later form fails in silence. */
 export class Cursor {
@@ -12,8 +13,11 @@ export class Cursor {
   /** Until a form takes it. */
   block: Block | undefined;
   /** The keywords and the other things that were looked for at this item. */
-  private words: string[] = [];
-  private others: string[] = [];
+  private words: string[] | undefined;
+  private others: string[] | undefined;
+  /** What the statement is being read as, for hints. */
+  keyword = "";
+  property: Property | undefined;
 
   constructor(
     readonly reading: Reading,
@@ -38,14 +42,14 @@ export class Cursor {
   }
 
   take(): Item {
-    if (this.words.length + this.others.length > 0) [this.words, this.others] = [[], []];
+    this.words = this.others = undefined;
     return this.statement.items[this.index++];
   }
 
   /** Whether the next item is of this kind. If not, `what` joins the things that an error will say were expected. */
   sees(kind: ItemKind, what: string): boolean {
     if (this.next?.kind === kind) return true;
-    this.others.push(what);
+    (this.others ??= []).push(what);
     return false;
   }
 
@@ -54,7 +58,7 @@ export class Cursor {
     const { next } = this;
     this.probe?.words.add(word);
     if (next && next.kind !== "string" && next.text.toLowerCase() === word) return true;
-    this.words.push(word);
+    (this.words ??= []).push(word);
     return false;
   }
 
@@ -71,11 +75,11 @@ export class Cursor {
 
   /** Reports that the next item is none of the things looked for, and stops. */
   fail(): undefined {
-    const { next, previous } = this;
+    const { next, previous, words = [], others = [] } = this;
     if (!this.stopped && !this.damaged && next?.kind !== "invalid") {
-      const expected = either([...new Set([...this.words.map(quoted), ...this.others])]) || "the end of the statement";
+      const expected = either([...new Set([...words.map(quoted), ...others])]) || "the end of the statement";
       const message = `expected ${expected}${next ? `, but found ${quoted(textOf(next))}` : ` after ${quoted(textOf(previous))}`}`;
-      const meant = next?.kind === "word" ? closest(next.text, this.words) : undefined;
+      const meant = next?.kind === "word" ? closest(next.text, words) : undefined;
       this.report(
         meant
           ? misspelled("syntax-error", message, next!.text, meant)
@@ -87,15 +91,16 @@ export class Cursor {
   }
 
   private advice(): Problem["advice"] {
-    const { next } = this;
-    if (next?.kind === "word" && this.others.some((what) => what.endsWith("in quotes")))
-      return { write: `"${next.text}"` };
-    if (next?.kind === "string" && this.others.length > 0 && /^[\w.:/-]+$/.test(next.text))
+    const { next, others = [] } = this;
+    if (next?.kind === "word" && others.some((what) => what.endsWith("in quotes"))) return { write: `"${next.text}"` };
+    if (next?.kind === "string" && others.length > 0 && /^[\w.:/-]+$/.test(next.text))
       return { hint: "Leave out the quotes.", write: next.text };
     if (next?.kind === "=") return { hint: "A value follows its keyword with no `=`." };
-    return { hint: this.usage?.() };
+    return { hint: this.usage };
   }
 
   /** How the statement is written, for hints. */
-  usage?: () => string;
+  get usage(): string | undefined {
+    return this.property && `The form is \`${usageOf(this.keyword, this.property)}\`.`;
+  }
 }

@@ -6,7 +6,6 @@ import { quoted } from "../values/problem.js";
 import { readList } from "./combine.js";
 import { Cursor } from "./cursor.js";
 import { newReading, type Form, type Properties, type Reading } from "./form.js";
-import { usageOf } from "./usage.js";
 
 type Take = (keyword: string, values: unknown[], span: Span) => void;
 
@@ -46,7 +45,8 @@ function readWhole(statement: Statement, properties: Properties, reading: Readin
     const keyword = readKeyword(cursor, properties);
     if (keyword === undefined) return false;
     const property = properties[keyword];
-    cursor.usage = () => `The form is \`${usageOf(keyword, property)}\`.`;
+    cursor.keyword = keyword;
+    cursor.property = property;
     const read = property.many === "list" ? undefined : property.form.read(cursor);
     const values =
       property.many === "list" ? readValues(property.form, cursor, properties) : read === undefined ? [] : [read];
@@ -61,7 +61,7 @@ function readWhole(statement: Statement, properties: Properties, reading: Readin
     if (cursor.next) cursor.fail();
     if (cursor.block && !cursor.damaged) {
       const span = { ...spanOf(cursor.block), end: cursor.block.start + 1 };
-      reading.diagnostics.report("syntax-error", span, `this \`${keyword}\` takes no block`, { hint: cursor.usage() });
+      reading.diagnostics.report("syntax-error", span, `this \`${keyword}\` takes no block`, { hint: cursor.usage });
     }
     return !cursor.damaged;
   }
