@@ -118,7 +118,10 @@ test("lint follows from the background, and a quick fix silences it", async () =
   const [warning] = await server.diagnostics("p.ofc", (found) => found.length > 0);
   expect(warning).toMatchObject({ severity: 2, range: { start: { line: 5 } } });
   const actions = await server.ask("codeAction", "p.ofc", { range: warning.range, context: { diagnostics: [] } });
-  await server.type("p.ofc", `${edited(text, actions.at(-1).edit.changes[server.uri("p.ofc")])}steer web -> c else drop\n`);
+  await server.type(
+    "p.ofc",
+    `${edited(text, actions.at(-1).edit.changes[server.uri("p.ofc")])}steer web -> c else drop\n`,
+  );
   const left = await server.diagnostics("p.ofc", (found) => found.length > 0);
   expect(left.map(({ range }) => range.start.line)).toEqual([7]);
 });
