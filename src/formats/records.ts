@@ -6,6 +6,8 @@ import { countLines, MAX_LINE_BYTES } from "./text.js";
 
 export interface TextRecord extends Span {
   readonly fields: readonly string[];
+  /** Its fields stand in the text just as they are, one delimiter apart. */
+  readonly plain?: boolean;
 }
 
 /** `blocks` are runs of whole lines; a quoted field may go on from one to the next. */
@@ -31,6 +33,12 @@ export function restOf(file: SourceFile, offset: number): SourceFile {
 
 /** Where a field's text stands in its record. */
 export function fieldSpan(record: TextRecord, index: number): Span {
+  if (record.plain) {
+    let at = record.start;
+    for (let earlier = 0; earlier < index; earlier++) at += record.fields[earlier].length + 1;
+    const field = record.fields[index];
+    return { file: record.file, start: at + field.length - field.trimStart().length, end: at + field.trimEnd().length };
+  }
   const raw = record.file.text.slice(record.start, record.end);
   let start = 0;
   let end = -1;
@@ -48,7 +56,7 @@ function* plainRecords(file: SourceFile, delimiter: string): Generator<TextRecor
   for (let start = 0, end; start < text.length; start = end + 1) {
     end = text.indexOf("\n", start);
     if (end < 0) end = text.length;
-    yield { file, start, end, fields: text.slice(start, end).split(delimiter) };
+    yield { file, start, end, fields: text.slice(start, end).split(delimiter), plain: true };
   }
   return text.length;
 }

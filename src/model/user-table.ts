@@ -1,11 +1,13 @@
-// `users "people.csv"`: each row is read as the `user` statement that it stands for, so both mean exactly the same.
+// `users "people.csv"`: each cell is read by the form of the `user` property that it stands for, so both mean the same.
 import type { SourceFile, Span } from "../diagnostics/source.js";
 import { readTable, type Row } from "../formats/table.js";
 import { append } from "../support/maps.js";
-import { textOf, type Item, type Statement } from "../syntax/tree.js";
-import { readStatement } from "./forms/statement.js";
-import type { Located, Naming, Reading } from "./forms/form.js";
-import { declarations, type DraftOf, type Drafts } from "./language/declarations.js";
+import { spanOf, textOf, type Item } from "../syntax/tree.js";
+import { Cursor } from "./forms/cursor.js";
+import type { Form, Located, Naming, Reading } from "./forms/form.js";
+import { newName } from "./forms/names.js";
+import type { DraftOf, Drafts } from "./language/declarations.js";
+import { userProperties } from "./language/steering.js";
 import type { Reference } from "./names.js";
 import { Problem } from "./values/problem.js";
 import { readNewName } from "./values/words.js";
@@ -19,6 +21,9 @@ const COLUMNS = {
   group: { aliases: ["groups"] },
 };
 type Column = keyof typeof COLUMNS;
+
+const NONE: readonly never[] = [];
+const userName = newName("user");
 
 /** A cell of the `group` column. */
 export interface Membership {
@@ -52,15 +57,13 @@ export function readUserTable(
       });
       continue;
     }
-    readStatement(statementOf(row), declarations, reading, (_, [draft]) => {
-      const user = draft as DraftOf<"user">;
-      users.push(addressed ? user : { ...user, damaged: true });
-      for (const item of wordsIn(row, "group")) {
-        const name = readNewName(item.text);
-        if (name instanceof Problem) name.report(diagnostics, item);
-        else memberships.push({ group: { value: name, span: item }, user: user.naming });
-      }
-    });
+    const user = readUser(row, reading, !addressed);
+    users.push(user);
+    for (const item of wordsIn(row, "group")) {
+      const name = readNewName(item.text);
+      if (name instanceof Problem) name.report(diagnostics, item);
+      else memberships.push({ group: { value: name, span: item }, user: user.naming });
+    }
   }
 }
 
@@ -85,29 +88,46 @@ export function joinGroups(memberships: readonly Membership[], groups: Drafts["g
   }
 }
 
-function statementOf(row: Row<Column>): Statement {
-  const whole = row.span();
-  const statements = (["ip", "mac", "at", "vlan"] as const).flatMap((column) =>
-    wordsIn(row, column).map((item): Statement => ({
-      file: item.file,
-      start: item.start,
-      end: item.end,
-      items: [wordAt(item, column), item],
-    })),
-  );
-  const name = row.span("name");
-  return { ...whole, items: [wordAt(name, "user"), wordAt(name, row.text("name"))], block: { ...whole, statements } };
+function readUser(row: Row<Column>, reading: Reading, damaged: boolean): DraftOf<"user"> {
+  const spans: Partial<Record<keyof typeof userProperties, Span>> = {};
+  function cell<T>(column: "ip" | "mac" | "at" | "vlan", form: Form<T>): readonly T[] {
+    const items = wordsIn(row, column);
+    if (items.length === 0) return NONE;
+    spans[column] = spanOf(items[0], items[items.length - 1]);
+    const values = items.map((item) => readWord(form, item, reading));
+    return values.includes(undefined) ? values.filter((value) => value !== undefined) : (values as T[]);
+  }
+  const { file, start, end } = row.span("name");
+  const naming = readWord(userName, { file, start, end, kind: "word", text: row.text("name") }, reading)!;
+  const { ip, mac, at, vlan } = userProperties;
+  const tags = cell("vlan", vlan.form);
+  if (tags.length > 1) {
+    reading.diagnostics.report("duplicate-property", spans.vlan, "a user has at most one VLAN", {
+      hint: "Keep one, or leave the cell empty for any.",
+    });
+  }
+  const values = {
+    ip: cell("ip", ip.form),
+    mac: cell("mac", mac.form),
+    at: cell("at", at.form),
+    vlan: tags[0],
+    demand: NONE,
+  };
+  return { naming, values, spans, damaged };
+}
+
+function readWord<T>(form: Form<T>, item: Item, reading: Reading): T | undefined {
+  return form.read(new Cursor(reading, { file: item.file, start: item.start, end: item.end, items: [item] }, 0));
 }
 
 /** A cell may hold several values, parted by spaces, commas or semicolons. */
-function wordsIn(row: Row<Column>, column: Column): Item[] {
-  if (!row.text(column)) return [];
+function wordsIn(row: Row<Column>, column: Column): readonly Item[] {
+  const whole = row.text(column);
+  if (!whole) return NONE;
   const { file, start, end } = row.span(column);
-  return [...row.text(column).matchAll(/[^\s,;]+/g)].map(({ 0: text, index }) =>
-    wordAt({ file, start: Math.min(start + index, end), end: Math.min(start + index + text.length, end) }, text),
-  );
-}
-
-function wordAt({ file, start, end }: Span, text: string): Item {
-  return { file, start, end, kind: "word", text };
+  if (!/[\s,;]/.test(whole)) return [{ file, start, end, kind: "word", text: whole }];
+  return [...whole.matchAll(/[^\s,;]+/g)].map(({ 0: text, index }) => {
+    const first = Math.min(start + index, end);
+    return { file, start: first, end: Math.min(first + text.length, end), kind: "word", text };
+  });
 }
