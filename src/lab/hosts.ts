@@ -109,6 +109,7 @@ export function origins(policy: Policy, state: LabState): string {
       }),
       `mkfifo ${folder}/ready`,
       `${enter(host.name)} setsid ${command} >${folder}/ready 2>${folder}/errors &`,
+      `echo $! >${folder}/origin.pid`,
       `read -r _ <${folder}/ready || { cat ${folder}/errors >&2; exit 1; }`,
     ];
   });

@@ -3,6 +3,7 @@ import { mkdirSync, realpathSync, symlinkSync } from "node:fs";
 import { checkEngines } from "../caches/engines/check.js";
 import type { CacheFile } from "../caches/engines/engine.js";
 import { cacheFiles } from "../caches/engines/files.js";
+import { LOOKUP_HELPER } from "../caches/engines/squid-exchange.js";
 import type { Compilation } from "../compilation.js";
 import { Refusal, type Diagnostics } from "../diagnostics/diagnostic.js";
 import type { Files } from "../formats/files.js";
@@ -79,6 +80,10 @@ export async function labUp(
     options.onStep("caches");
     for (const [name, contents] of folders) install(lab, name, contents);
     await startEngines(lab, withEngines(lab));
+    // Squid takes a peer that started after it for dead, until a request has gone past it.
+    for (const host of withEngines(lab)) {
+      if (folders.get(host.name)?.some(({ name }) => name === LOOKUP_HELPER)) await reconfigure(lab, host);
+    }
     if (options.flows) await preloadAll(lab, folders, diagnostics);
     saveState(lab);
     await sandbox.keep();

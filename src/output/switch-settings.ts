@@ -2,6 +2,7 @@
 import type { Link, Policy, Switch } from "../model/policy.js";
 import { formatAddress } from "../support/address-text.js";
 import type { Address } from "../support/bits.js";
+import { append, remember } from "../support/maps.js";
 
 export type SwitchSetting = { readonly why: string } & (
   | { readonly kind: "datapath-id"; readonly dpid: bigint }
@@ -45,7 +46,7 @@ export function switchSettings(policy: Policy, at: Switch): SwitchSetting[] {
     settings.push({ kind: "fail-secure", why: "A standalone bridge falls back to plain switching by itself." });
   }
   if (tunnelled) settings.push({ kind: "vlan-limit", why: "Tunnels carry two VLAN tags." });
-  for (const link of policy.links) {
+  for (const link of linksAt(policy, at)) {
     link.ends.forEach((end, side) => {
       if (end.switch.index !== at.index) return;
       if (link.through?.kind === "gre") settings.push(grePort(policy, link, link.through.addresses, side));
@@ -62,6 +63,23 @@ export function switchSettings(policy: Policy, at: Switch): SwitchSetting[] {
   return settings;
 }
 
+function linksAt(policy: Policy, at: Switch): Link[] {
+  return linksThatMatter(policy).bySwitch.get(at.index) ?? [];
+}
+
+const linkIndexes = new WeakMap<Policy, { bySwitch: Map<number, Link[]>; gre: Link[] }>();
+
+function linksThatMatter(policy: Policy): { bySwitch: Map<number, Link[]>; gre: Link[] } {
+  return remember(linkIndexes, policy, () => {
+    const gre = policy.links.filter((link) => link.through?.kind === "gre");
+    const bySwitch = new Map<number, Link[]>();
+    for (const link of policy.tunnels.length > 0 ? policy.links : gre) {
+      for (const index of new Set(link.ends.map((end) => end.switch.index))) append(bySwitch, index, link);
+    }
+    return { bySwitch, gre };
+  });
+}
+
 /** The MTU that every link needs, and the plain switches of a `legacy` link too. */
 export function linkMtu(policy: Policy): number {
   return HOST_MTU + (policy.tunnels.length > 0 ? 2 * TAG_BYTES : 0);
@@ -69,7 +87,7 @@ export function linkMtu(policy: Policy): number {
 
 function grePort(policy: Policy, link: Link, addresses: readonly [Address, Address], side: number): SwitchSetting {
   const { family } = addresses[0];
-  const hasTwin = policy.links.some(
+  const hasTwin = linksThatMatter(policy).gre.some(
     (other) =>
       other !== link &&
       other.through?.kind === "gre" &&

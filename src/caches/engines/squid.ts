@@ -1,5 +1,5 @@
 import type { Replacement } from "../../model/policy.js";
-import { formatAddress, formatPattern } from "../../support/address-text.js";
+import { formatPattern } from "../../support/address-text.js";
 import type { Duties } from "./duties.js";
 import {
   configFile,
@@ -14,7 +14,7 @@ import {
   type CacheFile,
   type EngineWriter,
 } from "./engine.js";
-import type { Peer } from "./peering.js";
+import { exchangeFiles, exchangeSettings } from "./squid-exchange.js";
 import { formatRange } from "./steering.js";
 
 const STORE = "/var/spool/squid";
@@ -37,12 +37,11 @@ export const squid: EngineWriter = {
       access(duties),
       storage(duties),
       contentIds(duties),
-      exchange(duties),
+      exchangeSettings(duties),
       housekeeping(duties),
     ),
     ...(duties.isProxy ? contentFiles(duties) : []),
-    // Squid warns of an empty list, so it always holds a pattern that no URL matches.
-    ...(duties.admitted ? [listFile("admitted.txt", ["^$", ...duties.admitted.map(exactPattern)])] : []),
+    ...exchangeFiles(duties),
   ],
 };
 
@@ -125,56 +124,15 @@ while (<STDIN>) {
   return [{ name: "content-ids.pl", text: helper }, listFile("content-ids.txt", pairs)];
 }
 
-/** Peers speak only HTTP to each other, so a member needs nothing but an address and a port. */
-function exchange({ controllers, members, admitted, isHolder }: Duties): string[] {
-  const peer = ({ name, address, port }: Peer): string =>
-    `cache_peer ${formatAddress(address)} parent ${port} 0 name=${name} no-query no-digest no-netdb-exchange connect-timeout=2`;
-  const upward = controllers.filter(({ name }) => !members.some((member) => member.name === name));
-  return [
-    ...when(
-      controllers.length + members.length > 0 || admitted !== undefined,
-      "acl from_origin hier_code HIER_DIRECT ORIGINAL_DST",
-      "retry_on_error on",
-    ),
-    ...when(upward.length > 0, "# A miss goes to the controller, and after its refusal to the origin."),
-    ...upward.map(peer),
-    ...when(
-      members.length > 0,
-      "# As controller: try each other member's store in turn, but never fetch for a member.",
-    ),
-    ...members.flatMap((member, index) => [
-      peer(member),
-      `acl member${index + 1} src ${formatAddress(member.address)}`,
-      `cache_peer_access ${member.name} deny member${index + 1}`,
-      `cache_peer_access ${member.name} allow all`,
-      // A holder cannot tell a member's miss from its request for a content ID, which must be fetched.
-      ...when(!isHolder, `never_direct allow member${index + 1}`),
-    ]),
-    ...when(members.length > 0, "request_header_add Cache-Control only-if-cached !from_origin"),
-    ...when(members.length > 0, `forward_max_tries ${members.length + 25}`),
-    ...when(
-      admitted !== undefined,
-      "# What a peer sends is stored. What an origin sends is stored only once admitted.",
-      'acl admitted url_regex "admitted.txt"',
-      "store_miss deny from_origin !admitted",
-    ),
-  ];
-}
-
-/** Squid decodes a URL's escapes before it matches. */
-function exactPattern(url: string): string {
-  const spell = (found: string): string => (found.length > 1 ? ".{1,3}" : `\\${found}`);
-  return `^${url.replace(/%[\da-f]{2}|[\\^$.*+?()[{|]/gi, spell)}$`;
-}
-
-function housekeeping({ cache }: Duties): string[] {
+function housekeeping({ cache, controllers, members }: Duties): string[] {
   return [
     `visible_hostname ${cache.name}`,
     `unique_hostname ${cache.name}.${cache.mac.toString(16)}`,
     `cache_effective_user ${squid.account}`,
     "# The native format, with the URL that the client asked for.",
     "logformat asked %ts.%03tu %6tr %>a %Ss/%03>Hs %<st %rm %>ru %[un %Sh/%<a %mt",
-    `access_log stdio:${squid.accessLog} logformat=asked !health`,
+    "acl has_request has request",
+    `access_log stdio:${squid.accessLog} logformat=asked has_request !health${controllers.length + members.length > 0 ? " !lookup" : ""}`,
     `cache_log ${LOGS}/cache.log`,
     "strip_query_terms off",
     "pinger_enable off",

@@ -41,6 +41,8 @@ export const trafficserver: EngineWriter = {
       duties.cache,
       duties.never.map((domain) => `dest_domain=${domain} action=never-cache`),
     ),
+    // It warns of each of these that is missing.
+    ...["parent.config", "sni.yaml", "ssl_multicert.config"].map((name) => configFile(name, duties.cache)),
     ...storage(duties.cache),
     hooks(duties),
     ...(duties.isProxy ? [contentFile(duties)] : []),

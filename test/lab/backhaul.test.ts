@@ -1,0 +1,119 @@
+import { readFileSync } from "node:fs";
+import { describe, expect, test, vi } from "vitest";
+import { example, through, useLab, type TestLab } from "../support/lab.js";
+import { hasShared, sharedPath } from "../support/shared.js";
+
+/** The first frames that match at an interface while a user keeps asking for a page. */
+async function capture(lab: TestLab, place: string, device: string, filter: string, user: string): Promise<string[]> {
+  let done = false;
+  const frames = lab
+    .inBackground(
+      place,
+      `timeout 60 tcpdump -Z root --immediate-mode -nnelt -c 24 -i "$1" "$2" 2>/dev/null`,
+      device,
+      filter,
+    )
+    .finally(() => (done = true));
+  while (!done) await lab.fetchInBackground(user, "http://origin.example:8000/");
+  return (await frames).trimEnd().split("\n");
+}
+
+describe("policies/backhaul.ofc", () => {
+  const lab = useLab(() => ({
+    "policy.ofc": example("backhaul.ofc"),
+    "backhaul-items.csv": example("backhaul-items.csv"),
+  }));
+
+  test.each(["town", "valley"])("full frames cross the %s's link inside the tunnel", (cell) => {
+    const url = "http://origin.example:8000/5MB";
+    expect(lab.fetch(`${cell}_phones`, [url])).toEqual([through("", 5e6)]);
+  });
+
+  test("an item comes from the cache that holds it, over the legacy link and over GRE", () => {
+    const url = "http://media.example/films/harbour-5MB.mp4";
+    expect(lab.fetch("town_phones", [url])).toEqual([through("MISS from regional, MISS from town_proxy", 5e6)]);
+    expect(lab.fetch("valley_phones", [url])).toEqual([through("HIT from regional, MISS from valley_proxy", 5e6)]);
+    expect(lab.fetch("town_phones", [url])).toEqual([through("HIT from regional, MISS from town_proxy", 5e6)]);
+    expect(lab.originFetches("internet", url)).toEqual(["10.0.1.2"]);
+  });
+
+  test("a pinned type comes from its cache, and what no catalogue lists stays at the proxy", () => {
+    const page = "http://origin.example/page";
+    expect(lab.fetch("valley_phones", ["http://updates.example/phone-2MB.zip", page, page])).toMatchObject([
+      through("MISS from archive, MISS from valley_proxy", 2e6),
+      through("MISS from valley_proxy"),
+      through("HIT from valley_proxy"),
+    ]);
+  });
+
+  test.each([
+    { link: "an ordinary link", device: "core.1", filter: "vlan and vlan and tcp", cell: "town", inner: 11 },
+    { link: "the legacy island", device: "1.2.cable", filter: "vlan and vlan and tcp", cell: "town", inner: 11 },
+    { link: "GRE", device: "gre.wire", filter: "ip proto 47 and ip[36:2] = 0x88a8", cell: "valley", inner: 12 },
+  ])("$link carries both tags, in both directions", async ({ device, filter, cell, inner }) => {
+    const frames = await capture(lab, "core", device, filter, `${cell}_phones`);
+    for (const frame of frames)
+      expect(frame).toMatch(new RegExp(`QinQ \\(0x88a8\\).* vlan 300, .*\\(0x8100\\), vlan ${inner},`));
+    expect(frames.some((frame) => frame.includes(".8000 > "))).toBe(true);
+    expect(frames.some((frame) => frame.includes(".8000: "))).toBe(true);
+  });
+
+  test("the legacy island is a Linux bridge", () => {
+    expect(lab.shell("core", "ip -details link show dev 1.2.cable")).toMatch(/master 1\.legacy[^]*bridge_slave/);
+  });
+
+  test.each(["town_phones", "internet"])("%s sees no tag", async (host) => {
+    const frames = await capture(lab, host, "eth0", "not ip6", "town_phones");
+    expect(frames.join("\n")).toContain(".8000");
+    expect(frames.join("\n")).not.toMatch(/vlan|802\.1Q/);
+  });
+
+  test("an item moves during a download, which completes", async () => {
+    // The origin sends it slowly, and is paused for the move, so the connection to the old cache is open throughout.
+    const url = "http://media.example/films/live-3MB.mp4?rate=300kB";
+    const apply = () => lab.lab("exec", "--", "ofcc", "apply", "policy.ofc", "--yes");
+    lab.write("backhaul-items.csv", `${example("backhaul-items.csv")}${url},film,3MB,archive,3\n`);
+    lab.write("policy.ofc", example("backhaul.ofc").replace("pin update", "ttl 2s; pin update"));
+    lab.lab("reload");
+    const oldId = lab.shell("town_proxy", "grep live-3MB /run/ofcc/content-ids.txt").trim().split(" ")[1];
+    const askOldId = () => lab.fetch("town_proxy", ["http://probe.example/"], `--connect-to ::${oldId}`)[0].caches;
+    const patiently = { timeout: 60_000, interval: 300 };
+
+    const download = lab.fetchInBackground("valley_phones", url);
+    await vi.waitFor(() => expect(lab.originFetches("internet", url)).toEqual(["10.0.1.1"]), patiently);
+    const signalOrigin = (signal: string) =>
+      lab.shell("core", `kill -${signal} "$(cat "$OVS_RUNDIR/../hosts/internet/origin.pid")"`);
+    signalOrigin("STOP");
+    const line = (second: number) =>
+      `${1700000000 + second}.000 5 10.12.0.1 TCP_MISS/200 3000000 GET ${url} - HIER_DIRECT/- -\n`;
+    lab.write("requests.log", Array.from({ length: 20 }, (_, second) => line(second)).join(""));
+    lab.ofcc("relocate", "policy.ofc", "--requests", "requests.log", "--method", "switch", "--write");
+    apply();
+    signalOrigin("CONT");
+    lab.lab("reload");
+    expect(await download).toEqual(through("MISS from archive, MISS from valley_proxy", 3e6));
+
+    const overrides = () =>
+      lab.shell("core", "ovs-ofctl -O OpenFlow13 dump-flows town | grep -v learn | grep hard_timeout || true");
+    await vi.waitFor(() => expect(askOldId()).toMatch(/from archive$/), patiently);
+    expect(overrides()).not.toContain(oldId.split(":")[0]);
+    expect(lab.fetch("town_phones", [url])).toEqual([through("HIT from regional, MISS from town_proxy", 3e6)]);
+    expect(lab.fetch("valley_phones", [url])).toEqual([through("HIT from regional, MISS from valley_proxy", 3e6)]);
+  });
+});
+
+describe.skipIf(!hasShared)("the shared backhaul policy", () => {
+  const lab = useLab(() => ({ "policy.ofc": readFileSync(sharedPath("policies/backhaul.ofc"), "utf8") }));
+
+  test("steers inside its tunnels, and reaches caches by ID", () => {
+    const [news, page] = ["http://news.example/5MB", "http://origin.example/5MB"];
+    expect(lab.fetch("phone1", [news, page, page])).toEqual(
+      ["MISS from near", "MISS from proxy1", "HIT from proxy1"].map((caches) => through(caches, 5e6)),
+    );
+    expect(lab.fetch("phone2", [news, page])).toEqual([
+      through("HIT from near", 5e6),
+      through("MISS from proxy2", 5e6),
+    ]);
+    expect(lab.fetch("phone2", [page], "--connect-to ::10.136.0.5:80")).toEqual([through("MISS from far", 5e6)]);
+  });
+});

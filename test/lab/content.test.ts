@@ -1,0 +1,111 @@
+import { expect, test } from "vitest";
+import { compileText } from "../support/compile.js";
+import { through, useLab } from "../support/lab.js";
+
+const ENGINES = ["squid", "trafficserver", "nginx"];
+const MODES = ["hybrid", "per-item", "proxy"];
+const ODD = `it's-"$x";(a)`;
+
+// Every cache is both a proxy for its user and a holder of items. One has no `port`.
+const NETWORK = `
+switch core { dpid 1 }
+switch edge { dpid 2 }
+link core:1 -- edge:1
+gateway internet { at core:10; mac 02:00:00:00:00:01; ip 10.0.0.1, fd00::1 }
+cache squid { at edge:11; mac 02:00:00:00:01:01; ip 10.0.1.1, fd00::101; port 3129 }
+cache trafficserver { at core:12; mac 02:00:00:00:01:02; ip 10.0.1.2, fd00::102; port 8080; engine trafficserver }
+cache nginx { at core:13; mac 02:00:00:00:01:03; ip 10.0.1.3, fd00::103; engine nginx }
+traffic web { tcp 80 }
+${ENGINES.map((name, index) => `user of_${name} { ip 10.0.25.${index + 1} }\nsteer web from of_${name} -> ${name}`).join("\n")}
+`;
+
+const CATALOGUES = MODES.flatMap((mode, index) => [
+  { name: `${mode}4`, mode, prefix: `10.${200 + index}.0.0/16` },
+  { name: `${mode}6`, mode, prefix: `fd77:${index}::/112` },
+]);
+
+const urlOf = (catalogue: string, holder: string) => `http://media.example/${catalogue}/${holder}/${ODD}-50kB`;
+const table = (rows: string[]) => `url,type,size,cache,item\n${rows.join("\n")}\n`;
+
+const lab = useLab(() => ({
+  "policy.ofc":
+    NETWORK +
+    CATALOGUES.map(
+      ({ name, mode, prefix }) => `content ${name} {
+  prefix ${prefix}; bits cache 4, type 2, item 10; mode ${mode}; ttl 5min
+  caches squid = 1, trafficserver = 2, nginx = 3; types film = 0; items "${name}.csv"
+}\n`,
+    ).join(""),
+  ...Object.fromEntries(
+    CATALOGUES.map(({ name }) => [
+      `${name}.csv`,
+      table(
+        ENGINES.map((holder, item) => `"${urlOf(name, holder).replaceAll('"', '""')}",film,50kB,${holder},${item}`),
+      ),
+    ]),
+  ),
+}));
+
+test.each(CATALOGUES)("every engine fetches from every other under $mode in $prefix", ({ name }) => {
+  const urls = ENGINES.map((holder) => urlOf(name, holder));
+  ENGINES.forEach((proxy, round) => {
+    const state = round === 0 ? "MISS" : "HIT";
+    expect(lab.fetch(`of_${proxy}`, urls)).toEqual(
+      ENGINES.map((holder) => through(`${state} from ${holder}${holder === proxy ? "" : `, MISS from ${proxy}`}`, 5e4)),
+    );
+  });
+});
+
+test("a proxy's log has the URL that the user asked for, not the ID", () => {
+  lab.fetch("of_squid", [urlOf("hybrid4", "nginx")]);
+  expect(lab.shell("squid", "tail -n 1 /var/log/squid/access.log")).toMatch(
+    / http:\/\/media\.example\/hybrid4\/nginx\//,
+  );
+});
+
+test("a move is copied, redirected for proxies that hold the old ID, and dropped", () => {
+  const moves = ENGINES.map((home, item) => ({
+    content: "hybrid4",
+    url: urlOf("hybrid4", home),
+    home,
+    cache: ENGINES[(item + 1) % 3],
+    item: item + 10,
+    previous: { cache: home, item, method: "switch" },
+  }));
+  for (const { home, url } of moves) lab.fetch(`of_${home}`, [url]);
+  lab.write("policy.ofc.moves", JSON.stringify({ format: 1, moves }));
+  lab.lab("reload");
+  lab.lab("exec", "--", "ofcc", "apply", "policy.ofc", "--yes");
+  moves.forEach(({ home, cache, url }, item) => {
+    const oldId = `10.200.${16 * (item + 1)}.${item}`;
+    const direct = `--proxy http://127.0.0.1:${[3129, 8080, 3128][item]}`;
+    expect(lab.fetch(`of_${home}`, [url])).toEqual([through(`HIT from ${cache}, MISS from ${home}`, 5e4)]);
+    expect(lab.fetch(`of_${home}`, [url], `--connect-to ::${oldId}:80`)).toEqual([through(`HIT from ${cache}`, 5e4)]);
+    expect(lab.fetch(home, [url], direct)[0].caches).toBe(`HIT from ${home}`);
+    lab.shell(home, "sh /run/ofcc/drop.sh");
+    expect(lab.fetch(home, [url], direct)[0].caches).toBe(`MISS from ${home}`);
+  });
+});
+
+test("`hybrid` has as many flows for 50,000 items as for 10, and every proxy takes the long list", () => {
+  const block = `content big {
+  prefix 10.128.0.0/12; bits cache 4, item 16; caches squid = 1, trafficserver = 2, nginx = 3; items "big.csv"
+}\n`;
+  const url = (item: number) => `http://media.example/big/${item}`;
+  const rows = (count: number) =>
+    `url,cache,item\n${Array.from({ length: count }, (_, item) => `${url(item)},${ENGINES[item % 3]},${item}\n`).join("")}`;
+  const flowCounts = (count: number) =>
+    compileText(NETWORK + block, { "big.csv": rows(count) }).program.switches.map(({ flows }) => flows.length);
+  expect(flowCounts(50_000)).toEqual(flowCounts(10));
+
+  lab.write("big.csv", rows(50_000));
+  lab.write("policy.ofc", lab.read("policy.ofc") + block);
+  lab.lab("reload");
+  lab.lab("exec", "--", "ofcc", "apply", "policy.ofc", "--yes");
+  ENGINES.forEach((proxy, index) => {
+    const holder = ENGINES[(index + 1) % 3];
+    expect(lab.fetch(`of_${proxy}`, [url(49_996 + index)])).toMatchObject([
+      through(`MISS from ${holder}, MISS from ${proxy}`),
+    ]);
+  });
+});

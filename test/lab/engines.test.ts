@@ -1,0 +1,141 @@
+import { describe, expect, test, vi } from "vitest";
+import { through, useLab } from "../support/lab.js";
+
+const ENGINES = [
+  { name: "squid", address: "10.0.1.1", port: 3129, log: "/var/log/squid/access.log" },
+  { name: "trafficserver", address: "10.0.1.2", port: 8080, log: "/var/log/trafficserver/access.log" },
+  { name: "nginx", address: "10.0.1.3", port: 3128, log: "/var/log/nginx/access.log" },
+];
+const VIAS = ["mac", "nat", "learn"];
+
+/** Each pair of engine and `via` has a TCP port of its own. */
+const portOf = (engine: string, via: string) =>
+  8000 + 10 * ENGINES.findIndex((at) => at.name === engine) + VIAS.indexOf(via);
+
+const rules = ENGINES.flatMap(({ name }) =>
+  VIAS.map(
+    (via) => `traffic ${name}_${via} { tcp ${portOf(name, via)} }
+steer ${name}_${via} from alice -> ${name} else origin via ${via}`,
+  ),
+);
+
+const ODD_PATH = `/it's-$(id)-"x";a=b&c=[1]`;
+
+const lab = useLab(() => ({
+  "policy.ofc": `
+switch core { dpid 1 }
+switch edge { dpid 2 }
+link core:1 -- edge:1
+gateway internet { at core:10; mac 02:00:00:00:00:01; ip 10.0.0.1, fd00::1 }
+cache squid {
+  at edge:11; mac 02:00:00:00:01:01; ip 10.0.1.1, fd00::101; port 3129
+  size 200MB; replace gdsf; never "bank.example", "www.bank.example"; preload "first.txt"
+}
+cache trafficserver {
+  at edge:12; mac 02:00:00:00:01:02; ip 10.0.1.2, fd00::102; port 8080; engine trafficserver
+  size 400MiB; reserve "cdn.example" 128MiB; never "bank.example"; preload "first.txt"
+}
+cache nginx {
+  at edge:13; mac 02:00:00:00:01:03; ip 10.0.1.3, fd00::103; engine nginx
+  size 200MB; reserve "cdn.example" 20MB; never "bank.example"; preload "first.txt"
+}
+user alice { ip 10.0.25.1, fd00::25:1; at edge }
+${rules.join("\n")}
+traffic burst { tcp 9000 }
+steer burst from alice -> nginx via learn { idle 10min; limit 256 }
+traffic spread { tcp 9001 }
+pool farm { caches squid, nginx }
+steer spread from alice -> farm else origin
+`,
+  "first.txt": ENGINES.map(({ name }) => `http://first.example:${portOf(name, "mac")}${ODD_PATH}\n`).join(""),
+}));
+
+describe.each(ENGINES)("$name", ({ name, address, port, log }) => {
+  const site = (host: string, via = "mac") => `http://${host}:${portOf(name, via)}`;
+  const [miss, hit] = [`MISS from ${name}`, `HIT from ${name}`];
+
+  test.each(VIAS)("via %s gives a miss, then a hit, with 5 MB intact", (via) => {
+    const url = `${site("four.example", via)}/5MB`;
+    expect(lab.fetch("alice", [url, url], "-4")).toEqual([through(miss, 5e6), through(hit, 5e6)]);
+    expect(lab.originFetches("internet", url)).toHaveLength(1);
+  });
+
+  test("does the same over IPv6", () => {
+    const urls = VIAS.map((via) => `${site("six.example", via)}/100kB`).flatMap((url) => [url, url]);
+    expect(lab.fetch("alice", urls, "-6")).toEqual(VIAS.flatMap(() => [through(miss, 1e5), through(hit, 1e5)]));
+  });
+
+  test("stores neither a `never` domain nor what HTTP forbids, but does store a reserved one", () => {
+    const hosts = ["bank.example/", "my.bank.example/", "a.example/?private", "notbank.example/", "www.cdn.example/"];
+    const urls = hosts.map((host) => site(host.split("/")[0]) + host.slice(host.indexOf("/")));
+    const second = lab.fetch("alice", [...urls, ...urls]).slice(urls.length);
+    expect(second).toMatchObject([miss, miss, miss, hit, hit].map((caches) => through(caches)));
+  });
+
+  test("has its preload list before anyone asks, odd characters and all", () => {
+    expect(lab.fetch("alice", [site("first.example") + ODD_PATH])).toMatchObject([through(hit)]);
+  });
+
+  test("is no open proxy", () => {
+    const ask = (host: string, ...options: string[]) =>
+      Number(lab.shell(host, `curl -s -m 60 -o /dev/null -w '%{http_code}' "$@" || true`, ...options));
+    const proxy = ["--proxy", `http://${address}:${port}`];
+    const url = `${site("closed.example", "nat")}/`;
+    expect(ask("alice", ...proxy, url)).toBe(200);
+
+    // A stranger's address, on the gateway's side. Status 0 is a closed connection.
+    lab.shell("internet", "ip address replace 192.0.2.99 dev lo");
+    expect(ask("internet", "--interface", "192.0.2.99", ...proxy, url)).toBe(name === "trafficserver" ? 0 : 403);
+    expect(ask("alice", "--proxy", `http://${address}:3126`, url)).toBe(0);
+    expect(ask("alice", ...proxy, "--proxytunnel", url)).toBe(0);
+    expect(ask("alice", ...proxy, "http://closed.example:25/")).toBeGreaterThanOrEqual(400);
+    expect(ask("alice", ...proxy, `${site(address, "nat")}/`)).toBeGreaterThanOrEqual(400);
+    expect(lab.originFetches("internet", "http://closed.example:25/")).toEqual([]);
+  });
+
+  test("writes a log that `ofcc usage` reads", async () => {
+    const url = `${site("billed.example")}/1MB`;
+    lab.fetch("alice", [url, url]);
+    const lines = await vi.waitFor(
+      () => {
+        const found = lab.shell(name, `grep billed.example ${log}`);
+        expect(found.trim().split("\n")).toHaveLength(2);
+        return found;
+      },
+      { timeout: 60_000, interval: 500 },
+    );
+    lab.write("access.log", lines);
+    expect(lab.ofcc("usage", "policy.ofc", "--requests", "access.log", "--format", "csv")).toMatch(
+      /^alice,.*\b1000\d{3}\b/m,
+    );
+  });
+
+  test("is passed over through `else` while it is stopped, and used again afterwards", () => {
+    const urls = VIAS.map((via) => `${site("outage.example", via)}/`);
+    lab.lab("stop", name);
+    expect(lab.lab("status")).toContain(`${name} (stopped)`);
+    expect(lab.fetch("alice", urls)).toMatchObject(urls.map(() => through("")));
+    lab.lab("start", name);
+    expect(lab.fetch("alice", urls)).toMatchObject(urls.map(() => through(miss)));
+  });
+});
+
+test("a reserved domain has a store of its own", () => {
+  lab.fetch("alice", [`http://img.cdn.example:${portOf("nginx", "mac")}/`]);
+  expect(lab.shell("nginx", "grep -rl img.cdn.example /var/cache/nginx")).toMatch(/^\S*\/for\.cdn\.example\/\S*\n$/);
+  expect(lab.shell("trafficserver", "cat /var/log/trafficserver/diags.log")).not.toMatch(/WARNING.*(volume|host)/i);
+});
+
+test("1,000 connections under `learn` with `limit 256` all succeed", () => {
+  const burst = `curl -4 -sS -m 100 -Z --parallel-max 20 -H 'Connection: close' -o /dev/null \\
+    -w '%{http_code} %{num_connects} %header{x-cache}\\n' 'http://burst.example:9000/[1-1000]' 2>/dev/null`;
+  const replies = lab.shell("alice", burst).trimEnd().split("\n");
+  expect(replies.filter((reply) => reply.startsWith("200 1"))).toHaveLength(1000);
+  expect(replies.filter((reply) => reply.includes("nginx")).length).toBeGreaterThanOrEqual(256);
+});
+
+test("a pool spreads connections over its members", () => {
+  const replies = lab.fetch("alice", Array<string>(30).fill("http://spread.example:9001/"));
+  expect(replies.every(({ intact }) => intact)).toBe(true);
+  expect(new Set(replies.map(({ caches }) => caches.split(" ")[2]))).toEqual(new Set(["squid", "nginx"]));
+});
