@@ -81,16 +81,30 @@ export async function stopEngine(lab: Lab, cache: LabHost): Promise<void> {
   await lab.sandbox.run("stop the engine", [FUNCTIONS, `halt ${cache.name}`, awaitLink(lab, cache, "down")].join("\n"));
 }
 
+/** What an engine logs once it has given up its old configuration. */
+const RELOADED = {
+  squid: { words: "Reconfiguring Squid", log: "squid/cache.log" },
+  nginx: { words: "gracefully shutting down", log: "nginx/error.log" },
+};
+
 /** Makes an engine read its changed configuration, unless it was stopped. */
 export async function reconfigure(lab: Lab, { name, engine }: LabHost): Promise<void> {
+  if (engine === undefined || engine === "none") return;
   const reread =
     engine === "trafficserver"
-      ? `halt ${name}; launch ${name} run`
-      : `inside ${name} sh ${CONFIGURATION}/firewall.sh; kill -HUP "$(cat "$lab/hosts/${name}/run.pid")"; sleep 0.5`;
-  await lab.sandbox.run(
-    `reload ${name}`,
-    `${FUNCTIONS}\nif running ${name} run; then ${reread}; await_answer ${name}; fi`,
-  );
+      ? `halt ${name}\nlaunch ${name} run`
+      : `inside ${name} sh ${CONFIGURATION}/firewall.sh
+cd "$lab/hosts/${name}/var/log"
+count() { grep -c '${RELOADED[engine].words}' ${RELOADED[engine].log} || true; }
+before=$(count)
+kill -HUP "$(cat "$lab/hosts/${name}/run.pid")"
+deadline=$(($(date +%s) + ${PATIENCE_SECONDS}))
+while [ "$(count)" = "$before" ]; do
+  if [ "$(date +%s)" -gt "$deadline" ]; then tail -n 7 ${RELOADED[engine].log} >&2 && exit 1; fi
+  sleep 0.1
+done`;
+  const steps = [FUNCTIONS, `running ${name} run || exit 0`, reread, `await_answer ${name}`];
+  await lab.sandbox.run(`reload ${name}`, steps.join("\n"));
 }
 
 /** Returns what could not be fetched, as the script words it. */

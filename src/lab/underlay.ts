@@ -3,6 +3,7 @@
 import type { Policy } from "../model/policy.js";
 import { switchSettings } from "../output/switch-settings.js";
 import { unique } from "../support/maps.js";
+import type { LabState } from "./state.js";
 import { ipBatch, netSettings, newHost, vsctl } from "./wiring.js";
 
 const BRIDGE = "gre.endpoints";
@@ -44,7 +45,7 @@ export function underlay(policy: Policy): string {
       `add-br ${BRIDGE} -- set Bridge ${BRIDGE} datapath_type=netdev fail_mode=secure other_config:hwaddr=${BRIDGE_MAC}`,
       `-- add-port ${BRIDGE} ${WIRE} -- set Interface ${WIRE} ofport_request=1`,
     ]),
-    `ovs-ofctl add-flow ${BRIDGE} in_port=LOCAL,actions=1`,
+    `ovs-ofctl add-flow ${BRIDGE} priority=1,in_port=LOCAL,actions=1`,
     `ovs-ofctl add-flow ${BRIDGE} in_port=1,actions=LOCAL`,
     ipv6.length > 0 ? netSettings({ [`ipv6/conf/${BRIDGE}/disable_ipv6`]: 0 }) : "",
     ipBatch([
@@ -54,5 +55,28 @@ export function underlay(policy: Policy): string {
     // OVS drops a packet whose next hop it must first look up.
     "ovs-appctl tnl/neigh/aging 3600 >/dev/null 2>&1 || true",
     ...addresses.map((address) => `ovs-appctl tnl/neigh/set ${BRIDGE} ${address} ${ROUTER_MAC}`),
+  ].join("\n");
+}
+
+/**
+ * Over IPv6, OVS takes a GRE packet's source from its route, and here that gives the remote address itself. So each
+ * local address marks its packets with a hop limit of its own, by which the bridge puts the source right.
+ */
+export function ipv6Sources(policy: Policy, state: LabState): string {
+  const ports = policy.switches.flatMap((at) =>
+    switchSettings(policy, at).flatMap((setting) =>
+      setting.kind === "gre-port" && setting.type === "ip6gre" ? { ...setting, ...state.switches[at.index] } : [],
+    ),
+  );
+  const addresses = unique(ports.map(({ local }) => local));
+  const hopLimit = (address: string): number => 255 - addresses.indexOf(address);
+  return [
+    vsctl(
+      ports.map(({ bridge, port, local }) => `-- set Interface ${bridge}-gre${port} options:ttl=${hopLimit(local)}`),
+    ),
+    ...addresses.map(
+      (address) =>
+        `ovs-ofctl add-flow ${BRIDGE} 'in_port=LOCAL,ipv6,nw_proto=47,nw_ttl=${hopLimit(address)},actions=set_field:${address}->ipv6_src,1'`,
+    ),
   ].join("\n");
 }

@@ -1,5 +1,6 @@
 // Builds a lab, or brings a running one's caches up to date.
 import { mkdirSync, realpathSync, symlinkSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
 import { checkEngines } from "../caches/engines/check.js";
 import type { CacheFile } from "../caches/engines/engine.js";
 import { cacheFiles } from "../caches/engines/files.js";
@@ -15,7 +16,7 @@ import { requirePrograms, requireSize } from "./requirements.js";
 import { Sandbox } from "./sandbox.js";
 import { folderOf, FORMAT, identityOf, saveState, type Lab, type LabState } from "./state.js";
 import { bridgesAndLinks, flows, managementAddresses, neighbours, settings, START_OVS } from "./switches.js";
-import { underlay } from "./underlay.js";
+import { ipv6Sources, underlay } from "./underlay.js";
 
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
@@ -74,7 +75,7 @@ export async function labUp(
     const management = managementAddresses(policy, state, diagnostics);
     await sandbox.run(
       "set up the switches",
-      [management, settings(policy, state), neighbours(policy, state)].join("\n"),
+      [management, settings(policy, state), ipv6Sources(policy, state), neighbours(policy, state)].join("\n"),
     );
     if (options.flows) await sandbox.run("load the flows", flows(compilation, state));
     options.onStep("caches");
@@ -152,5 +153,7 @@ export async function labReload(
   await update(false);
   await preloadAll(lab, folders, diagnostics);
   await update(true);
+  // Traffic Server looks at its map once a second.
+  if (withEngines(lab).some(({ name, engine }) => engine === "trafficserver" && changed.has(name))) await sleep(1000);
   return [...changed];
 }

@@ -27,7 +27,7 @@ test("what the origin sends is not stored until it is admitted", () => {
 });
 
 test("an object that one ISP holds reaches another's user with no origin fetch", () => {
-  const url = "http://origin.example/popular%20(1)+1kB?v=1";
+  const url = "http://origin.example/~popular%20(1)+1kB?v=%2B1";
   expect(admitAfter(url, [0, 0, 300])).toContain("south_cache");
   lab.fetch("south_homes", [url]);
   expect(lastCache("south_homes", url)).toBe("HIT from south_cache");

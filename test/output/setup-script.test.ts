@@ -23,9 +23,7 @@ test("makes the settings, keeps a live bridge's flows and groups, and changes no
   const before = dump("live");
   const policy = "switch live { dpid 0xfedcba9876543210 }";
   setUp(policy);
-  expect(get("Bridge", "live", "datapath_id", "protocols", "fail_mode")).toBe(
-    '"fedcba9876543210"\n[OpenFlow13]\nsecure',
-  );
+  expect(get("Bridge", "live", "datapath_id", "protocols", "fail_mode")).toBe("fedcba9876543210\n[OpenFlow13]\nsecure");
   expect(dump("live")).toBe(before);
   const changes = get("Open_vSwitch", ".", "next_cfg");
   setUp(policy);

@@ -17,7 +17,7 @@ export interface Reply {
 
 // Prints each reply's headers, then its body's length and checksum.
 const FETCH = `for url; do
-  curl -sS --globoff --max-time 100 $options -D /run/headers$$ -o /run/body$$ "$url"
+  curl -sS --globoff --connect-timeout 30 --max-time 100 $options -D /run/headers$$ -o /run/body$$ "$url"
   cat /run/headers$$; echo "bytes: $(wc -c </run/body$$)"; echo "sum: $(sha256sum </run/body$$ | cut -c 1-64)"; echo @@
   : >/run/body$$
 done`;

@@ -17,7 +17,7 @@ function peersOf({ controllers, members }: Duties): Peer[] {
 export function exchangeSettings(duties: Duties): string[] {
   const peers = peersOf(duties);
   const { members, admitted, isHolder } = duties;
-  const options = "no-query no-digest no-netdb-exchange connect-timeout=1 connect-fail-limit=2";
+  const options = "no-query no-digest no-netdb-exchange connect-timeout=2 connect-fail-limit=3";
   return [
     ...when(peers.length > 0 || admitted !== undefined, "acl from_origin hier_code HIER_DIRECT ORIGINAL_DST"),
     ...peers.map(
@@ -52,7 +52,7 @@ export function exchangeSettings(duties: Duties): string[] {
       peers.length > 0,
       "# A miss goes to a peer if the exchange has the object, and otherwise to the origin.",
       "external_acl_type ask_exchange cache=0 ttl=0 negative_ttl=0 children-max=2 children-startup=1 concurrency=1000 \\",
-      `  queue-size=100000 %URI %>h{Accept-Encoding} /usr/bin/perl ${LOOKUP_HELPER}`,
+      `  queue-size=100000 %#ru %#>h{Accept-Encoding} /usr/bin/perl ${LOOKUP_HELPER}`,
       "acl in_exchange external ask_exchange",
       "always_direct deny get in_exchange",
       "always_direct allow all",
@@ -112,10 +112,10 @@ while (<STDIN>) {
   my $answer = sub { print "$channel $_[0]\n"; _exit($reached ? 0 : 1) };
   $SIG{ALRM} = sub { $answer->('ERR') };
   $SIG{PIPE} = 'IGNORE';
-  alarm 4;
+  alarm 5;
   for (@peers) {
     my ($address, $port, $headers) = @$_;
-    my $peer = IO::Socket::IP->new(PeerHost => $address, PeerPort => $port, Timeout => 1) or next;
+    my $peer = IO::Socket::IP->new(PeerHost => $address, PeerPort => $port, Timeout => 2) or next;
     $reached = 1;
     $headers .= "Accept-Encoding: $encoding\r\n" if $encoding ne '-';
     print $peer "HEAD $url HTTP/1.1\r\nHost: $host\r\nConnection: close\r\n$headers\r\n";
