@@ -17,6 +17,13 @@ describe("replacement", () => {
   it("GDSF evicts the large first", () => expect(heldAfter("gdsf", 4, "abc", { b: 3 })).toBe("ac"));
   it("an object larger than the cache evicts nothing", () => expect(heldAfter("lru", 2, "abc", { c: 3 })).toBe("ab"));
 
+  it("tells large ids apart", () => {
+    const store = createStore("lru", 500);
+    const ids = Array.from({ length: 1000 }, (_, index) => index * 2 ** 32 + 7);
+    for (const id of ids) store.insert(id, 1);
+    expect(ids.filter((id) => store.has(id))).toEqual(ids.slice(500));
+  });
+
   it.each(["lru", "lfu", "gdsf", "lfuda"] as const)("%s agrees with a search of a plain list", (replace) => {
     const steps = fc.array(fc.tuple(fc.nat(25), fc.nat(9)), { minLength: 150, maxLength: 300 });
     const property = fc.property(fc.integer({ min: 1, max: 60 }), steps, (capacity, requests) => {

@@ -1,65 +1,71 @@
 // Least recently used. With room for two, the requests a b a c evict b.
+import { Slots } from "./slots.js";
 import { kept, type Key, type Store } from "./store.js";
 
-/** A link in a ring that runs from the newest object to the oldest. */
-class Entry {
-  older: Entry = this;
-  newer: Entry = this;
-
-  constructor(
-    readonly key: Key,
-    readonly bytes: number,
-  ) {}
-
-  unlink(): void {
-    this.older.newer = this.newer;
-    this.newer.older = this.older;
-  }
-
-  linkAfter(head: Entry): void {
-    this.newer = head;
-    this.older = head.older;
-    head.older.newer = this;
-    head.older = this;
-  }
-}
+const OLDER = 0;
+const NEWER = 1;
+/** The slot that holds no object. It closes the ring: older than it is the newest object, and newer the oldest. */
+const HEAD = 0;
 
 export class RecencyStore implements Store {
-  private readonly entries = new Map<Key, Entry>();
-  private readonly head = new Entry(0, 0);
+  private readonly slots = new Slots();
+  private readonly keys: Key[] = [0];
+  private readonly sizes: number[] = [0];
+  private readonly free: number[] = [];
+  /** For each slot, its two neighbours in the ring. */
+  private links = new Int32Array(32);
   private used = 0;
 
   constructor(private readonly capacity: number) {}
 
   request(key: Key): boolean {
-    const entry = this.entries.get(key);
-    if (entry === undefined) return false;
-    entry.unlink();
-    entry.linkAfter(this.head);
+    const slot = this.slots.get(key);
+    if (slot === HEAD) return false;
+    this.unlink(slot);
+    this.linkAsNewest(slot);
     return true;
   }
 
   has(key: Key): boolean {
-    return this.entries.has(key);
+    return this.slots.get(key) !== HEAD;
   }
 
   insert(key: Key, bytes: number): void {
     if (bytes > this.capacity) return;
-    while (this.used + bytes > this.capacity) this.discard(this.head.newer);
-    const entry = new Entry(kept(key), bytes);
-    entry.linkAfter(this.head);
-    this.entries.set(entry.key, entry);
-    this.used += bytes;
+    while (this.used + bytes > this.capacity) this.discard(this.links[2 * HEAD + NEWER]);
+    const slot = this.free.pop() ?? this.keys.length;
+    if (2 * slot === this.links.length) {
+      const old = this.links;
+      (this.links = new Int32Array(2 * old.length)).set(old);
+    }
+    this.slots.add((this.keys[slot] = kept(key)), slot);
+    this.used += this.sizes[slot] = bytes;
+    this.linkAsNewest(slot);
   }
 
   remove(key: Key): void {
-    const entry = this.entries.get(key);
-    if (entry) this.discard(entry);
+    const slot = this.slots.get(key);
+    if (slot !== HEAD) this.discard(slot);
   }
 
-  private discard(entry: Entry): void {
-    entry.unlink();
-    this.entries.delete(entry.key);
-    this.used -= entry.bytes;
+  private discard(slot: number): void {
+    this.unlink(slot);
+    this.slots.delete(this.keys[slot]);
+    this.used -= this.sizes[slot];
+    this.free.push(slot);
+  }
+
+  private unlink(slot: number): void {
+    this.join(this.links[2 * slot + OLDER], this.links[2 * slot + NEWER]);
+  }
+
+  private linkAsNewest(slot: number): void {
+    this.join(this.links[2 * HEAD + OLDER], slot);
+    this.join(slot, HEAD);
+  }
+
+  private join(older: number, newer: number): void {
+    this.links[2 * older + NEWER] = newer;
+    this.links[2 * newer + OLDER] = older;
   }
 }

@@ -3,13 +3,26 @@ import type { Files } from "../../formats/files.js";
 import type { LoggedRequest } from "../../formats/requests/request.js";
 import { streamRequests } from "../../formats/requests/stream.js";
 import type { SkippedLines } from "../../formats/skipped.js";
+import type { Key } from "../stores/store.js";
 import type { Wanted } from "./request.js";
 
 /** Only a GET that succeeded can hit. A 304 or a part hits where the object is held, but brings nothing to store. */
 export function wantedBy({ key, bytes, size, method = "GET", status = 200 }: LoggedRequest): Wanted {
   const whole = status === 200 || status === 203;
   const cacheable = method === "GET" && (whole || status === 206 || status === 304);
-  return { key, bytes: bytes ?? 0, cacheable, size: cacheable && whole ? size : undefined };
+  return { key: keyOf(key), bytes: bytes ?? 0, cacheable, size: cacheable && whole ? size : undefined };
+}
+
+/** An id that is plainly a number is kept as one, which is much quicker to look up. `007` is not `7`. */
+function keyOf(text: string): Key {
+  if (text.length > 15 || text.startsWith("0")) return text;
+  let value = 0;
+  for (let at = 0; at < text.length; at++) {
+    const digit = text.charCodeAt(at) - 48;
+    if (digit < 0 || digit > 9) return text;
+    value = 10 * value + digit;
+  }
+  return value;
 }
 
 interface Head {
@@ -21,8 +34,11 @@ interface Head {
  * Several logs as one, in order of time; logs with no times come first, one after another. A log is opened only when
  * its turn comes, so a year of daily logs needs no more open files than a day.
  */
-export function* mergedLogs(files: Files, paths: readonly string[], skipped: SkippedLines): Generator<LoggedRequest> {
-  if (paths.length === 1) return yield* streamRequests(files, paths[0], skipped);
+export function mergedLogs(files: Files, paths: readonly string[], skipped: SkippedLines): Generator<LoggedRequest> {
+  return paths.length === 1 ? streamRequests(files, paths[0], skipped) : merge(files, paths, skipped);
+}
+
+function* merge(files: Files, paths: readonly string[], skipped: SkippedLines): Generator<LoggedRequest> {
   const timeOf = (request: LoggedRequest | undefined): number => request?.time ?? -1;
   const waiting = paths
     .map((path) => {
