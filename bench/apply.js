@@ -72,14 +72,13 @@ function oneNewUser() {
     "campus.ofc",
     `${campus}\n${model.replace(/^user \S+/, "user newcomer").replace(/ip [\d.]+/, "ip 10.250.0.1")}\n`,
   );
-  const [program, ...words] = quietly(ofcc("apply", policy, "--yes", "--json"));
+  const [program, ...words] = quietly(ofcc("apply", policy, "--yes", "--verbose"));
   const began = performance.now();
-  const causes = JSON.parse(execFileSync(program, words)).switches.flatMap((part) => part.causes);
+  const sent = String(execFileSync(program, words)).match(/^[+-] .*/gm);
   const wall = (performance.now() - began) / 1000;
-  const sent = (list) => list.reduce((sum, cause) => sum + cause.add + cause.modify + cause.delete, 0);
-  const others = causes.filter(({ label }) => !label.includes("newcomer"));
+  const others = sent.filter((line) => !line.includes("nw_src=10.250.0.1"));
   console.log(`campus.ofc, ${flows} flows: first apply ${seconds(first)}; one new user ${wall.toFixed(3)} s`);
-  console.log(`  changes sent = ${sent(causes)}, of which not that user's = ${sent(others)}; the target is 0`);
+  console.log(`  changes sent = ${sent.length}, of which not that user's = ${others.length}; the target is 0`);
 }
 
 try {

@@ -112,3 +112,14 @@ test("a saved plan fits its schema, and one that is damaged or newer is refused"
     { seed: 1, numRuns: 200 },
   );
 });
+
+test("a network of many switches is applied and destroyed like a small one", async () => {
+  const leaves = Array.from(
+    { length: 15 },
+    (_, n) => `switch e${n} { dpid ${100 + n} }\nlink core:${30 + n} -- e${n}:1`,
+  );
+  const site = await buildSite(ovs, undefined, triangle(`${leaves.join("\n")}\nsteer web -> c1 else origin`));
+  expect((await site.apply()).stdout).toContain("Applied to 18 switches");
+  expect((await site.run("destroy", "policy.ofc", "--yes")).status).toBe(0);
+  expect(site.everything().flat(2)).toEqual([]);
+});

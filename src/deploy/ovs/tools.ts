@@ -1,11 +1,8 @@
 // Runs ovs-ofctl and ovs-vsctl, with no shell between, and turns their failures into errors that say what to do.
-import { spawn } from "node:child_process";
-import { closeSync, mkdtempSync, openSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { Refusal } from "../../diagnostics/diagnostic.js";
-import { reasonOf } from "../../host/system-error.js";
 import { SwitchError } from "../driver.js";
+import { launch } from "./launcher.js";
+import { MOST_ERROR_BYTES, type Outcome } from "./run.js";
 
 export interface ToolOptions {
   readonly timeoutSeconds: number;
@@ -15,15 +12,6 @@ export interface ToolOptions {
   readonly caCert?: string;
 }
 
-interface Outcome {
-  readonly succeeded: boolean;
-  readonly timedOut: boolean;
-  readonly stdout: string;
-  readonly stderr: string;
-}
-
-/** A switch that refuses a bundle may quote every flow in it. */
-const MOST_ERROR_BYTES = 1 << 16;
 const SLOWEST_INPUT_BYTES_PER_SECOND = 200_000;
 
 export async function ofctl(
@@ -85,34 +73,9 @@ function explain({ timedOut, stdout, stderr }: Outcome, target: string, seconds:
   );
 }
 
-function run(program: string, words: readonly string[], seconds: number, input?: string): Promise<Outcome> {
-  const file = input === undefined ? "ignore" : openAsFile(input);
-  const child = spawn(program, words, { stdio: [file, "pipe", "pipe"], env: { ...process.env, LC_ALL: "C" } });
-  if (file !== "ignore") closeSync(file);
-  const stdout: Buffer[] = [];
-  let stderr = "";
-  let timedOut = false;
-  child.stdout?.on("data", (chunk: Buffer) => stdout.push(chunk));
-  child.stderr?.on("data", (chunk: Buffer) => stderr.length < MOST_ERROR_BYTES && (stderr += chunk));
-  const timer = setTimeout(() => (timedOut = child.kill("SIGKILL")), seconds * 1000);
-  return new Promise<Outcome>((resolve, reject) => {
-    child.on("error", (error) => {
-      const hint = "install Open vSwitch's tools (openvswitch-common on Debian), or use --driver ryu";
-      reject(new Refusal("no-ovs-tools", undefined, `cannot run ${program}: ${reasonOf(error)}`, { hint }));
-    });
-    child.on("close", (status) =>
-      resolve({ succeeded: status === 0, timedOut, stdout: Buffer.concat(stdout).toString(), stderr }),
-    );
-  }).finally(() => clearTimeout(timer));
-}
-
-/** Not a pipe: if ofcc were killed while writing to one, ovs-ofctl would commit the part that it had got. */
-function openAsFile(text: string): number {
-  const folder = mkdtempSync(join(tmpdir(), "ofcc-"));
-  try {
-    writeFileSync(join(folder, "bundle"), text);
-    return openSync(join(folder, "bundle"), "r");
-  } finally {
-    rmSync(folder, { recursive: true, force: true });
-  }
+async function run(program: string, words: readonly string[], seconds: number, input?: string): Promise<Outcome> {
+  const outcome = await launch({ program, words, seconds, input });
+  if (outcome.obstacle === undefined) return outcome;
+  const hint = "install Open vSwitch's tools (openvswitch-common on Debian), or use --driver ryu";
+  throw new Refusal("no-ovs-tools", undefined, `cannot run ${program}: ${outcome.obstacle}`, { hint });
 }
