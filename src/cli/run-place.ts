@@ -6,7 +6,7 @@ import { writeAtomically } from "../host/write-atomically.js";
 import type { Metric, Placement, Policy, Solver } from "../model/policy.js";
 import { counted } from "../output/counted.js";
 import { placementRecords } from "../output/placement-records.js";
-import { placementText, type PlacementDetails, type PlacementReport } from "../output/placement-report.js";
+import type { PlacementDetails, PlacementReport } from "../output/placement-report.js";
 import { assignmentOf, rankingOf, summedCurve, type Answered } from "../placement/details.js";
 import { lockPath, lockText } from "../placement/lock-file.js";
 import { changesFrom, pinOf } from "../placement/pins.js";
@@ -48,7 +48,7 @@ export async function runPlace(paths: string[], flags: PlaceFlags): Promise<void
     process.stderr.write(`Pinned ${counted(lock.count, "choice")} in ${lock.path}\n`);
   }
   if (flags.format === "json") printJson(report);
-  else process.stdout.write(placementText(report));
+  else process.stdout.write((await import("../output/placement-report.js")).placementText(report));
 }
 
 interface Result {

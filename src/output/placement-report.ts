@@ -59,7 +59,7 @@ function sections(details: PlacementDetails, records: readonly PlacementRecord[]
       ),
     );
   if (curve && curve.length > 1) {
-    const rows = curve.map(({ k, cost, bound }) => [k, figure(cost), bound === undefined ? "-" : figure(bound)]);
+    const rows = curve.map(({ k, cost, bound }) => [k, figure(cost), bound || cost === 0 ? figure(bound ?? 0) : "-"]);
     parts.push(textTable(["k", isShared ? "cost" : "total cost", "bound"], rows));
   }
   if (changes?.length === 0) parts.push("This is what the lock file pins.\n");

@@ -10,7 +10,7 @@ import { Effort } from "./solvers/effort.js";
 import { partsWithClients, type Answer, type Problem } from "./solvers/problem.js";
 import { clearlyLess, tidy } from "./ties.js";
 
-const STEPS = { exact: 1e10, auto: 3e9, patience: 3e8, curve: 1e8 };
+const STEPS = { exact: 1e10, auto: 3e9, patience: 3e8, curve: 3e7 };
 
 export interface Question {
   /** Such as "placement `home` for user `alice`". */
@@ -39,7 +39,7 @@ export function reply(question: Question, diagnostics: Diagnostics): Reply {
   const { subject, span, problem, solver } = question;
   const [first, last] = rangeOfK(question);
   const curve =
-    typeof question.k === "object" ? curveOf(question, first, last, solver === "exact" ? 30 : 3) : undefined;
+    typeof question.k === "object" ? curveOf(question, first, last, solver === "exact" ? 100 : 10) : undefined;
   const k = curve?.length ? knee(curve) : last;
   const verdict = choose(problem, k, solver, effortOf(question));
   if (typeof verdict === "string") throw noRoom(question, k, verdict);

@@ -10,7 +10,7 @@ import type { Problem } from "./problem.js";
 import { FREE, OPEN, SHUT, type Branch, type Relaxation } from "./relaxation.js";
 
 /** The steps allowed for finding, among equal optima, the one that sorts first. */
-const TIE_STEPS = 3e7;
+const TIE_STEPS = 1e7;
 /** One branch in so many gets a long look for a better choice. */
 const THOROUGH_EVERY = 8;
 const BRANCH_PACE: Pace = { rounds: 60, patience: 6 };
@@ -91,6 +91,7 @@ export class BranchAndBound {
     const { incumbent, ascent } = this;
     const { status } = branch;
     for (;;) {
+      this.effort.spend(50 * status.length);
       const free = this.completeCount(status);
       if (free < 0 || !this.relaxation.enter(branch)) return false;
       const value = ascent.climb(branch, incumbent, BRANCH_PACE);

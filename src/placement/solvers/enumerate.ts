@@ -21,21 +21,27 @@ export function enumerate({ space, sites, clients, weights }: Problem, k: number
     for (let client = 0; client < count; client++) costs.push(weights[client] * space.between(clients[client], site));
   }
   // One row for each number of sites taken so far: what every client then pays.
-  const paid = new Array<number>((k + 1) * count).fill(Infinity);
+  const paid = new Array<number>(k * count).fill(Infinity);
   const taken = upTo(k);
   let best: Choice = { sites: upTo(k), cost: Infinity };
 
   function extend(level: number, first: number): void {
+    const before = level * count;
     for (let site = first; site <= sites.length - k + level; site++) {
-      let cost = 0;
-      for (let client = 0; client < count; client++) {
-        const before = paid[level * count + client];
-        const here = costs[site * count + client];
-        cost += paid[(level + 1) * count + client] = here < before ? here : before;
-      }
       taken[level] = site;
-      if (level + 1 < k) extend(level + 1, site + 1);
-      else if (clearlyLess(cost, best.cost)) best = { sites: [...taken], cost };
+      const here = site * count;
+      if (level + 1 < k) {
+        for (let client = 0; client < count; client++) {
+          paid[before + count + client] = Math.min(paid[before + client], costs[here + client]);
+        }
+        extend(level + 1, site + 1);
+        continue;
+      }
+      let cost = 0;
+      for (let client = 0; client < count && cost < best.cost; client++) {
+        cost += paid[before + client] < costs[here + client] ? paid[before + client] : costs[here + client];
+      }
+      if (clearlyLess(cost, best.cost)) best = { sites: [...taken], cost };
     }
   }
   extend(0, 0);

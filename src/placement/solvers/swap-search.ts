@@ -136,43 +136,59 @@ export class SwapSearch {
 
   /** For each open site, the best swap that closes it, if that saves anything. The best come first. */
   private bestSwaps(open: readonly number[]): Swap[] {
-    const { isOpen, nearest, first, second, gain, regained } = this;
-    const { start, site, cost } = this.rows;
+    const { isOpen, nearest, gain, regained } = this;
     const { space, sites } = this.problem;
     this.measure(open);
     const clientsOf = new Map(open.map((site) => [site, [] as number[]]));
     nearest.forEach((site, client) => clientsOf.get(site)?.push(client));
     const openInPart = new Int32Array(space.size);
     for (const site of open) openInPart[space.part[sites[site]]]++;
+    let mostGain = -1;
+    for (let other = 0; other < gain.length; other++) {
+      if (!isOpen[other] && (mostGain < 0 || gain[other] > gain[mostGain])) mostGain = other;
+    }
     const swaps: Swap[] = [];
-    let steps = 0;
-    open.forEach((closing, position) => {
-      let loss = 0;
-      regained.fill(0);
-      for (const client of clientsOf.get(closing)!) {
-        const paid = first[client];
-        const next = second[client];
-        loss += next - paid;
-        let entry = start[client];
-        for (const end = start[client + 1]; entry < end && cost[entry] < next; entry++) {
-          regained[site[entry]] += next - (cost[entry] > paid ? cost[entry] : paid);
-        }
-        steps += 2 * (entry - start[client]);
-      }
-      const part = space.part[sites[closing]];
-      const isNeeded = openInPart[part] === 1 && clientsOf.get(closing)!.length > 0;
+    for (let position = 0; position < open.length && mostGain >= 0; position++) {
+      const clients = clientsOf.get(open[position])!;
+      const part = space.part[sites[open[position]]];
+      const isNeeded = openInPart[part] === 1 && clients.length > 0;
+      // A site that regains nothing can win only by having the most gain.
+      const rivals = [mostGain];
+      const loss = this.priceClosing(clients, rivals);
       let best = -1;
       let saving = 0;
-      for (let opening = 0; opening < gain.length; opening++) {
+      for (const opening of rivals) {
         const saved = gain[opening] + regained[opening] - loss;
+        regained[opening] = 0;
         if (saved <= saving || isOpen[opening] || (isNeeded && space.part[sites[opening]] !== part)) continue;
         best = opening;
         saving = saved;
       }
       if (best >= 0) swaps.push({ position, site: best, saving });
-    });
-    this.effort.spend(steps + open.length * gain.length);
+    }
     return swaps.sort((a, b) => b.saving - a.saving);
+  }
+
+  /** Returns what these clients lose when their site closes. Fills in `regained`, and lists the sites that have any. */
+  private priceClosing(clients: readonly number[], regaining: number[]): number {
+    const { first, second, regained } = this;
+    const { start, site, cost } = this.rows;
+    let loss = 0;
+    let steps = 0;
+    for (const client of clients) {
+      const paid = first[client];
+      const next = second[client];
+      if (next === paid) continue;
+      loss += next - paid;
+      let entry = start[client];
+      for (const end = start[client + 1]; entry < end && cost[entry] < next; entry++) {
+        if (regained[site[entry]] === 0) regaining.push(site[entry]);
+        regained[site[entry]] += next - (cost[entry] > paid ? cost[entry] : paid);
+      }
+      steps += 2 * (entry - start[client]) + 4;
+    }
+    this.effort.spend(steps + 4 * regaining.length);
+    return loss;
   }
 
   private slides(open: readonly number[]): Swap[] {
