@@ -135,7 +135,14 @@ function studied(answers: readonly Answered[], isShared: boolean, hasCurve: bool
   };
 }
 
-function overridden(policy: Policy, { metric, solver, among }: Options): Policy {
+function overridden(policy: Policy, { metric, solver, among, write }: Options): Policy {
+  const open = policy.placements.find((placement) => placement.solver !== solver && typeof placement.k !== "number");
+  if (write && solver === "single-median" && open) {
+    throw badUsage(
+      `one cache would not fit the k of placement \`${open.name}\``,
+      "Write `solver single-median` in the policy.",
+    );
+  }
   const caches = among && cachesNamed(policy, among);
   const placements = policy.placements.map((placement) => ({
     ...placement,

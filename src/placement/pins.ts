@@ -92,10 +92,7 @@ export function misfit(pin: Pin, { placement, siteByName }: Placer): string | un
   if (!takesAnyK && (pin.k < Math.min(first, count) || pin.k > last)) {
     return `it was written for k ${pin.k}, and k is now ${first === last ? Math.min(first, count) : `${first}..${last}`}`;
   }
-  const mayBeFewer = solver === "reverse-greedy" || solver === "single-median";
-  if (pin.chosen.length > pin.k || (pin.chosen.length < pin.k && !mayBeFewer)) {
-    return `it holds ${counted(pin.chosen.length, "cache")} for k ${pin.k}`;
-  }
+  if (pin.chosen.length > pin.k) return `it holds ${counted(pin.chosen.length, "cache")} for k ${pin.k}`;
   const unchosen = Object.values(pin.assigned ?? {}).find((name) => !pin.chosen.includes(name));
   return unchosen === undefined ? undefined : `it sends demand to \`${unchosen}\`, which it has not chosen`;
 }

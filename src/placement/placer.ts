@@ -10,7 +10,7 @@ import type { Demand, Survey } from "./survey.js";
 import { byCost } from "./ties.js";
 
 /** There may be thousands of users, so each gets a smaller share of steps than a whole placement. */
-const USER_EFFORT = 0.05;
+const USER_EFFORT = 0.02;
 
 export interface PlacerOptions {
   readonly effort?: number;
@@ -114,6 +114,7 @@ export class Placer {
       nodeNames: survey.nodeNames,
       siteNames: this.siteNames,
       demandCount,
+      sharesRoom: limits?.capacities.some((room, site) => room < (this.caches[site].serves ?? 0)),
       k: placement.k,
       solver: placement.solver,
       effort:

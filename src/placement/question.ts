@@ -21,6 +21,8 @@ export interface Question {
   readonly siteNames: readonly string[];
   /** The first so many clients are demand. The rest stand for `move-cost`. */
   readonly demandCount: number;
+  /** The capacities are what other users have left. */
+  readonly sharesRoom?: boolean;
   readonly k: Placement["k"];
   readonly solver: Solver;
   /** Multiplies every limit on steps. */
@@ -92,8 +94,15 @@ function describeParts({ problem, nodeNames }: Question, parts: ReadonlySet<numb
   return `${parts.size === 1 ? "the part" : `${parts.size} separate parts:`} ${described}`;
 }
 
-function noRoom({ subject, span, problem, solver, nodeNames }: Question, k: number, verdict: Verdict): Refusal {
-  const refuse = (message: string, hint: string): Refusal => new Refusal("no-room-for-demand", span, message, { hint });
+function noRoom(
+  { subject, span, problem, solver, nodeNames, sharesRoom }: Question,
+  k: number,
+  verdict: Verdict,
+): Refusal {
+  const refuse = (message: string, hint: string): Refusal =>
+    new Refusal("no-room-for-demand", span, sharesRoom ? `${message}, beside what heavier users send` : message, {
+      hint,
+    });
   if (verdict === "overfull") {
     return refuse(
       `the caches that ${solver} picks for ${subject} cannot serve its demand`,

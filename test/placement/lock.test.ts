@@ -27,7 +27,7 @@ test.each([
   [HOME, [{ ...PIN, chosen: ["c_ap1", "gone"] }], "`gone` is not one of its candidates"],
   [HOME.replace("k 2", "k 3"), [PIN], "written for k 2, and k is now 3"],
   [HOME.replace("k 2", "k auto 3..4"), [PIN], "k is now 3..4"],
-  [HOME, [{ ...PIN, chosen: ["c_ap1"] }], "holds 1 cache for k 2"],
+  [HOME, [{ ...PIN, chosen: ["c_ap1", "c_ap2", "c_ap3"] }], "holds 3 caches for k 2"],
   [HOME, [{ ...PIN, assigned: { ap1: "c_left" } }], "`c_left`, which it has not chosen"],
   [HOME, [PIN, PIN], "twice"],
   [HOME, [PIN, { ...PIN, user: "zed" }], "user `zed`, which the policy no longer has"],

@@ -6,6 +6,7 @@ import { Ascent, type Pace } from "./ascent.js";
 import { BranchQueue } from "./branch-queue.js";
 import type { Effort } from "./effort.js";
 import type { Incumbent } from "./incumbent.js";
+import { Pivots } from "./pivots.js";
 import type { Problem } from "./problem.js";
 import { FREE, OPEN, SHUT, type Branch, type Relaxation } from "./relaxation.js";
 
@@ -17,6 +18,7 @@ const BRANCH_PACE: Pace = { rounds: 60, patience: 6 };
 
 export class BranchAndBound {
   private readonly ascent: Ascent;
+  private readonly pivots: Pivots;
   private visited = 0;
 
   constructor(
@@ -26,13 +28,14 @@ export class BranchAndBound {
     private readonly incumbent: Incumbent,
     private readonly effort: Effort,
   ) {
+    this.pivots = new Pivots(problem.sites.length);
     this.ascent = new Ascent(relaxation, Float64Array.from(problem.weights), problem.sites.length, k, effort);
   }
 
   /** Leaves the best choice in the incumbent and returns the proven bound: Infinity if there is no choice at all. */
   run(prices: Float64Array, known: number, breaksTies: boolean): number {
     const { incumbent, relaxation, effort } = this;
-    const root: Branch = { status: new Uint8Array(this.problem.sites.length), prices, bound: known };
+    const root: Branch = { status: new Uint8Array(this.problem.sites.length), prices, bound: known, depth: 0 };
     if (root.bound < incumbent.cutoff && !effort.exhausted && relaxation.enter(root)) {
       const sample = (sites: readonly number[]): void =>
         incumbent.offer(relaxation.propose(sites, incumbent.best, true));
@@ -47,7 +50,7 @@ export class BranchAndBound {
 
   /** Returns the least bound of what is left unsearched. */
   private search(root: Branch, isDone: (bound: number) => boolean): number {
-    const queue = new BranchQueue();
+    const queue = new BranchQueue((bound) => this.incumbent.roundedUp(bound));
     queue.push(root);
     while (queue.leastBound < this.incumbent.cutoff && !isDone(queue.leastBound)) {
       for (const child of this.divide(queue.pop()!)) queue.push(child);
@@ -64,26 +67,37 @@ export class BranchAndBound {
     for (let site = 0; site < incumbent.best!.sites.at(-1)! && effort.spent < end; site++) {
       if (root.status[site] !== FREE) continue;
       const isChosen = (): boolean => incumbent.best!.sites.includes(site);
-      this.search(copyOf(root, site, OPEN), () => isChosen() || effort.spent >= end);
+      this.search(childOf(root, site, OPEN), () => isChosen() || effort.spent >= end);
       root.status[site] = isChosen() ? OPEN : SHUT;
     }
   }
 
   private divide(branch: Branch): Branch[] {
     const { incumbent, relaxation, ascent } = this;
-    if (branch.bound >= incumbent.cutoff || !this.tighten(branch)) return [];
+    const inherited = branch.bound;
+    if (inherited >= incumbent.cutoff || !this.enter(branch)) return [];
     this.visited++;
     incumbent.offer(relaxation.propose(ascent.chosen, incumbent.best, this.visited % THOROUGH_EVERY === 1));
     if (branch.bound >= incumbent.cutoff) return [];
-    let pivot = -1;
-    const doubt = (site: number): number => Math.abs(ascent.share[site] - 0.5);
-    branch.status.forEach((state, site) => {
-      if (state === FREE && (pivot < 0 || doubt(site) < doubt(pivot))) pivot = site;
-    });
-    if (pivot >= 0) return [copyOf(branch, pivot, SHUT), copyOf(branch, pivot, OPEN)];
+    const attempt = (site: number): void => {
+      for (const state of [SHUT, OPEN] as const) this.enter(childOf(branch, site, state));
+    };
+    // Trials are dear, and pay only where plain branching has stopped raising the bound.
+    const hasStalled = branch.decision && branch.bound - inherited < (incumbent.cutoff - inherited) / 200;
+    const site = this.pivots.pick(branch.status, ascent.share, incumbent.cost * 1e-7, hasStalled ? attempt : undefined);
+    if (site >= 0) return [childOf(branch, site, SHUT), childOf(branch, site, OPEN)];
     const { choice, rulings = [] } = relaxation.settle(ascent.chosen, branch);
     incumbent.offer(choice);
     return rulings.map((ruling) => ({ ...copyOf(branch), rulings: ruling }));
+  }
+
+  /** Tightens a new branch, and records what its decision has gained. */
+  private enter(branch: Branch): boolean {
+    const { bound, decision } = branch;
+    const isAlive = this.tighten(branch);
+    const gain = (isAlive ? branch.bound : Math.min(this.incumbent.cutoff, 2 * bound)) - bound;
+    if (decision) this.pivots.record(decision.site, decision.state, Math.max(0, gain));
+    return isAlive;
   }
 
   /** Raises the bound and fixes sites for as long as that pays. False where the branch holds nothing of interest. */
@@ -127,8 +141,12 @@ export class BranchAndBound {
   }
 }
 
-function copyOf(branch: Branch, site?: number, state = FREE): Branch {
-  const status = branch.status.slice();
-  if (site !== undefined) status[site] = state;
-  return { ...branch, status, prices: branch.prices.slice() };
+function copyOf({ status, prices, rulings, bound, depth }: Branch): Branch {
+  return { status: status.slice(), prices: prices.slice(), rulings, bound, depth: depth + 1 };
+}
+
+function childOf(branch: Branch, site: number, state: typeof OPEN | typeof SHUT): Branch {
+  const child = { ...copyOf(branch), decision: { site, state } };
+  child.status[site] = state;
+  return child;
 }

@@ -6,8 +6,20 @@ import { Effort } from "./effort.js";
 import { Incumbent } from "./incumbent.js";
 import { kMedian } from "./k-median.js";
 import { PackingRelaxation } from "./packing-relaxation.js";
-import { assignedCost, costUnit, fits, roomOf, type Answer, type Limits, type Problem } from "./problem.js";
+import {
+  assignedCost,
+  costUnit,
+  fits,
+  narrowed,
+  roomOf,
+  upTo,
+  widened,
+  type Answer,
+  type Limits,
+  type Problem,
+} from "./problem.js";
 import { buildRows } from "./rows.js";
+import { FEW_CLIENTS, undominated } from "./shortlist.js";
 
 /** The relaxation keeps 32 bytes for each. */
 const MOST_ENTRIES = 4_000_000;
@@ -16,8 +28,24 @@ const MOST_ENTRIES = 4_000_000;
 export type Packing = Answer | "none" | "unknown";
 
 export function capacitatedMedian(problem: Problem & { limits: Limits }, k: number, effort: Effort): Packing {
+  if (plainlyOverflows(problem.limits, k)) return "none";
+  const kept = usefulSites(problem, k);
+  const packing = pack(narrowed(problem, kept), k, effort);
+  return typeof packing === "string" ? packing : widened(packing, kept);
+}
+
+/** Leaves out the sites that no client fits, and those that a site with room for everyone outdoes. */
+function usefulSites({ space, sites, clients, limits }: Problem & { limits: Limits }, k: number): number[] {
+  const total = limits.loads.reduce((sum, load) => sum + load);
+  const lightest = limits.loads.reduce((least, load) => Math.min(least, load));
+  if (clients.length > FEW_CLIENTS) return upTo(sites.length);
+  const fitting = upTo(sites.length).filter((site) => roomOf(limits.capacities[site]) >= lightest);
+  const kept = undominated({ space, sites, clients }, fitting, (site) => limits.capacities[site] >= total);
+  return [...new Set([...upTo(k), ...kept])].sort((a, b) => a - b);
+}
+
+function pack(problem: Problem & { limits: Limits }, k: number, effort: Effort): Packing {
   const { space, sites, clients, weights, limits } = problem;
-  if (plainlyOverflows(limits, k)) return "none";
   const freeEffort = new Effort(effort.patience / 2);
   const free = kMedian(problem, k, freeEffort);
   effort.spend(freeEffort.spent);

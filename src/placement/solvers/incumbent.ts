@@ -42,8 +42,11 @@ export class Incumbent implements Goal {
 
   /** What may be claimed when no unsearched branch has a bound below this one. */
   proven(bound: number): number {
-    if (bound >= this.cutoff) return this.best?.cost ?? Infinity;
-    const safe = Math.max(0, bound * (1 - SLACK));
-    return this.unit > 0 ? Math.min(this.cost, Math.ceil(safe / this.unit) * this.unit) : safe;
+    return bound >= this.cutoff ? (this.best?.cost ?? Infinity) : Math.min(this.cost, this.roundedUp(bound));
+  }
+
+  /** The least cost that a choice can have if this bound holds for it. */
+  roundedUp(bound: number): number {
+    return this.unit > 0 ? Math.ceil((Math.max(0, bound) * (1 - SLACK)) / this.unit) * this.unit : bound;
   }
 }

@@ -79,7 +79,7 @@ export function partsWithClients({ space, clients }: Problem): Set<number> {
 }
 
 /** The same problem with only these sites, given in ascending order. */
-export function narrowed(problem: Problem, kept: readonly number[]): Problem {
+export function narrowed<T extends Problem>(problem: T, kept: readonly number[]): T {
   const { sites, limits } = problem;
   return {
     ...problem,

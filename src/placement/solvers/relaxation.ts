@@ -21,6 +21,9 @@ export interface Branch {
   /** By site: FREE, OPEN or SHUT. */
   readonly status: Uint8Array;
   readonly rulings?: Ruling;
+  /** What set it apart from its parent, where that was a site. */
+  readonly decision?: { readonly site: number; readonly state: typeof OPEN | typeof SHUT };
+  readonly depth: number;
   /** The best prices so far, and the bound that they prove. */
   readonly prices: Float64Array;
   bound: number;

@@ -5,13 +5,14 @@ import { byCost, clearlyLess } from "../ties.js";
 import type { Tree } from "../tree.js";
 import { upTo, type Problem } from "./problem.js";
 
-const FEW_CLIENTS = 64;
+/** With more clients than this, hardly any site is nearer than another to all of them. */
+export const FEW_CLIENTS = 64;
 
 /** Ascending. Includes the sites of the optimal choice that sorts first. */
 export function shortlist(problem: Problem, k: number): number[] {
   const { space, sites, clients } = problem;
   if (!space.tree && clients.length > FEW_CLIENTS) return upTo(sites.length);
-  const useful = space.tree ? nearSpan(problem, space.tree) : undominated(problem);
+  const useful = space.tree ? nearSpan(problem, space.tree) : undominated(problem, upTo(sites.length));
   // Where fewer than k sites are of use, the first names make up the number.
   return [...new Set([...upTo(k), ...useful])].sort((a, b) => a - b);
 }
@@ -49,9 +50,15 @@ function findWays(sites: readonly number[], tree: Tree): Map<number, Way[]> {
   return ways;
 }
 
-function undominated({ space, sites, clients }: Problem): number[] {
+/** Those of the ascending `candidates` that no other outdoes. Only a site that `mayReplace` can outdo another. */
+export function undominated(
+  { space, sites, clients }: Omit<Problem, "weights">,
+  candidates: readonly number[],
+  mayReplace: (site: number) => boolean = () => true,
+): number[] {
   const rows = clients.map((client) => space.from(client));
   const outdoes = (site: number, other: number): boolean => {
+    if (!mayReplace(site)) return false;
     for (const row of rows) {
       const mine = row[sites[site]];
       const theirs = row[sites[other]];
@@ -61,7 +68,7 @@ function undominated({ space, sites, clients }: Problem): number[] {
     return true;
   };
   let kept: number[] = [];
-  for (let site = 0; site < sites.length; site++) {
+  for (const site of candidates) {
     if (kept.some((other) => outdoes(other, site))) continue;
     kept = kept.filter((other) => !outdoes(site, other));
     kept.push(site);

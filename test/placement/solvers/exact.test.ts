@@ -69,7 +69,7 @@ describe("equals brute force, ties included", () => {
     const shape = (roll: ReturnType<typeof dice>, k: number) => ({
       nodes: roll(3, 8),
       extra: roll(0, 4),
-      room: { k, slack: roll(8, 13) / 10 },
+      room: { k, slack: (roll(0, 4) ? roll(8, 13) : 10 * k) / 10 },
     });
     for (const { given, problem, k, seed } of smallProblems(300, shape)) {
       const found = search(problem, k, ample());
