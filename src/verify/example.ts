@@ -9,6 +9,12 @@ import { ARP, formatPacket, MULTICAST_BIT, USUAL, type Packet } from "./packet.j
 import { ALL, variableOf, type Bdd } from "./sets/bdd.js";
 import { masked, TAG_PRESENT, TCP_FLAG, VARIABLES, type Input, type Space } from "./sets/space.js";
 
+/** For where a policy singles out the usual addresses. These are set aside for documentation too. */
+const OTHER = {
+  src: { 4: 0xc00002c9n, 6: (0x3fffn << 112n) | 1n },
+  dst: { 4: 0xc633640an, 6: (0x3fffn << 112n) | 0x10n },
+};
+
 /** One member of a set, ready to be traced. */
 export interface Example {
   readonly at: Port;
@@ -45,15 +51,16 @@ export function exampleOf(
     space.oneOf("eth_dst", family ? policy.gateways.flatMap(({ macs }) => macs) : [ones(48)]),
     space.equal("eth_src", USUAL.ethSrc),
     space.matching("eth_src", { value: 0n, mask: MULTICAST_BIT }),
-    ...usualAddress(space, dst, USUAL.dst[family ?? 4]),
-    ...usualAddress(space, src, USUAL.src[family ?? 4]),
+    ...usualAddress(space, dst, USUAL.dst[family ?? 4], OTHER.dst[family ?? 4]),
+    ...usualAddress(space, src, USUAL.src[family ?? 4], OTHER.src[family ?? 4]),
     space.not(space.equal("in_port", 0)),
   ]);
   const raised = space.least(chosen);
   let set = ALL;
   const read = (input: Input): bigint => {
     let value = 0n;
-    for (let bit = 0; bit < VARIABLES[input].width; bit++) if (raised.has(variableOf(VARIABLES[input], bit))) value |= 1n << BigInt(bit);
+    for (let bit = 0; bit < VARIABLES[input].width; bit++)
+      if (raised.has(variableOf(VARIABLES[input], bit))) value |= 1n << BigInt(bit);
     set = space.and(set, space.equal(input, value));
     return value;
   };
@@ -89,9 +96,9 @@ export function exampleOf(
   return { at: port, packet, down, circumstances, set: space.and(set, space.intersection(...states)) };
 }
 
-/** Failing the usual address, one that ends in an odd number, since `.0` reads like a network. */
-function usualAddress(space: Space, input: Input, usual: bigint): Bdd[] {
-  return [space.equal(input, usual), space.matching(input, masked(1, 1))];
+/** Failing the usual addresses, one that ends in an odd number, since `.0` reads like a network. */
+function usualAddress(space: Space, input: Input, ...usual: bigint[]): Bdd[] {
+  return [...usual.map((value) => space.equal(input, value)), space.matching(input, masked(1, 1))];
 }
 
 /** The flags of `ofcc trace` that follow this packet. */

@@ -10,6 +10,7 @@ import { exampleOf, traceFlags } from "../example.js";
 import { NONE, type Bdd } from "../sets/bdd.js";
 import { isPartOf } from "../sets/space.js";
 import { describeEnd, lastCause } from "../trace/ending.js";
+import { namesOf } from "../wording.js";
 import { Intent, type Allowance } from "./intent.js";
 
 /** One bad flow spoils many entrances, and the first few findings say all that the rest would. */
@@ -82,8 +83,7 @@ function report(
   reported.add(key);
 
   const allowed = [...allowance.fates].filter(([, set]) => space.meets(set, example.set)).map(([one]) => one);
-  const whileDown =
-    example.down.length > 0 ? ` while ${example.down.map(({ name }) => name).join(" and ")} is down` : "";
+  const whileDown = example.down.length > 0 ? ` with ${namesOf(example.down, Infinity)} down` : "";
   const subject = `a packet from ${portName(example.at)}${whileDown}`;
   const message = starved
     ? `${subject} is never ${describeFate(starved)}, although that is a member of the pool`

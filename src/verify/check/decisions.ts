@@ -74,21 +74,21 @@ export class Decisions {
     return [...byCache].map(([cache, senders]) => [[cache], senders]);
   }
 
-  /** The packets that go by each user: the longest prefix wins, then demand at this switch, then the name. */
+  /** The packets that go by each user: the longest prefix wins, then one that the placement takes here, then the name. */
   private *winners(placement: Placement, at: Switch): Iterable<[Solution, Bdd]> {
     const { sets } = this;
     const { space } = sets;
     const claims = remember(this.claims, placement, () => this.claimsOf(placement));
-    const idle = claims.get(undefined)?.filter(({ solution }) => !solution.demand.has(at)) ?? [];
+
     let taken = NONE;
-    for (const claim of [...(claims.get(at) ?? []), ...idle]) {
+    for (const claim of claims.get(at) ?? claims.get(undefined) ?? []) {
       const packets = space.minus(sets.at(claim.packets, at), sets.at(claim.longer, at));
       yield [claim.solution, claim.contested ? space.minus(packets, taken) : packets];
- if (claim.contested) taken = space.or(taken, packets);
+      if (claim.contested) taken = space.or(taken, packets);
     }
   }
 
-  /** In name order, by the switches where they have demand; with `everywhere`, under no switch as well. */
+  /** In name order, by the switches where they have demand; with `everywhere`, all under no switch. */
   private claimsOf(placement: Placement): Map<Switch | undefined, Claim[]> {
     const { sets } = this;
     const { space, family } = sets;
@@ -116,8 +116,8 @@ export class Decisions {
           space.union(all.filter((other) => other.length > length).map((other) => other.packets)),
         );
         const claim = { solution, packets, longer, contested: space.meets(shared, packets) };
-        for (const at of solution.demand.keys()) append(claims, at, claim);
-        if (placement.perUser === "everywhere") append(claims, undefined, claim);
+        for (const at of placement.perUser === "everywhere" ? [undefined] : solution.demand.keys())
+          append(claims, at, claim);
       }
     }
     return claims;

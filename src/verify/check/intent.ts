@@ -132,6 +132,11 @@ export class Intent {
 
     const translated = rule.via.kind !== "mac";
     let left = translated ? this.keepOpening(packets) : packets;
+    if (translated && rule.otherwise !== "origin" && (rule.otherwise || members.length + fallbacks.length > 1)) {
+      // A chain that has run out drops the packets of unknown connections along with the first ones.
+      const dead = space.intersection(...[...members, ...fallbacks].map((cache) => space.down(cache)));
+      this.allow(NOTHING, space.and(packets, dead));
+    }
     const room = rule.via.kind === "learn" ? space.equal("room_for_connections", 1) : ALL;
     for (const rank of [members, ...fallbacks.map((cache) => [cache])]) {
       const allDown = space.intersection(...rank.map((cache) => space.down(cache)));

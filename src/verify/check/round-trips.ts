@@ -18,7 +18,6 @@ import { describeEnd, lastCause, rewritesBetween } from "../trace/ending.js";
 /** A new host is announced to every switch, so a trip costs as much as the network is large. */
 const MOST_SWITCH_VISITS = 1000;
 
-
 interface Trip {
   readonly entrance: Entrance;
   readonly fate: Fate;

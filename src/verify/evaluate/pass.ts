@@ -75,7 +75,7 @@ class Pass {
     const finished: Branch[] = [];
     while (waiting.size > 0) {
       let table = Infinity;
- for (const number of waiting.keys()) if (number < table) table = number;
+      for (const number of waiting.keys()) if (number < table) table = number;
       const arrived = this.join(waiting.get(table)!);
       waiting.delete(table);
       for (const branch of arrived) {

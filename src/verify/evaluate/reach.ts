@@ -90,7 +90,8 @@ export class Reach {
     const { space } = this;
     const inPort = entrance.socket ? space.words.constant(entrance.socket.at.port) : space.input("in_port");
     const header = arriving(space.words, this.frame(entrance.family), inPort);
-    const stack = [this.pass(entrance.switch, { packets, header }, true)];
+    const copies = new Copies(space, this.fates);
+    const stack = [this.pass(entrance.switch, { packets, header }, true, copies)];
     let outcomes: Outcomes = new Map();
     while (stack.length > 0) {
       const step = stack.at(-1)!.next(outcomes);
@@ -99,7 +100,7 @@ export class Reach {
         stack.pop();
       } else stack.push(this.cross(step.value));
     }
-    include(space, outcomes, NOTHING, space.minus(packets, space.union([...outcomes.values()])));
+    include(space, outcomes, NOTHING, space.minus(packets, copies.copied));
     return outcomes;
   }
 
@@ -125,9 +126,8 @@ export class Reach {
     return outcomes;
   }
 
-  private *pass(at: Switch, branch: Branch, first: boolean): Work {
+  private *pass(at: Switch, branch: Branch, first: boolean, copies = new Copies(this.space, this.fates)): Work {
     const { space, machine } = this;
-    const copies = new Copies(space, this.fates);
     for (const output of passThrough(machine, this.surroundings, at, branch)) {
       const { packets, header } = output;
       if (output.port === "loop") {
@@ -169,7 +169,7 @@ export class Reach {
 /** Adds up the fates of the copies that one switch makes. */
 class Copies {
   outcomes: Outcomes = new Map();
-  private copied = NONE;
+  copied = NONE;
 
   constructor(
     private readonly space: Space,

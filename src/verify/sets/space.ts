@@ -42,7 +42,10 @@ const REVERSED: readonly string[] = ["ip_src", "ipv6_src", "eth_src", "eth_dst"]
 
 let nextVariable = 0;
 export const VARIABLES = Object.fromEntries(
-  Object.entries(WIDTHS).map(([name, width]) => [name, { first: (nextVariable += width) - width, width, reversed: REVERSED.includes(name) }]),
+  Object.entries(WIDTHS).map(([name, width]) => [
+    name,
+    { first: (nextVariable += width) - width, width, reversed: REVERSED.includes(name) },
+  ]),
 ) as Record<Input, Variables>;
 
 export const TAG_PRESENT = 0x1000;

@@ -46,9 +46,10 @@ async function bothOf(text: string, links: "patch" | "carried") {
     const predict = (network: Network, hash: number) => {
       const journey = network.send(at, packet, { down: [...down], hash });
       const lines = journey.deliveries.flatMap(({ switch: owner, port, except, packet: copy }) =>
-        (port === "access" ? real.accessPorts.filter((one) => one.switch === owner && one.port !== except) : [{ switch: owner, port }]).map(
-          (to) => `${portName(to)} ${bytesOf(copy).toString("hex")}`,
-        ),
+        (port === "access"
+          ? real.accessPorts.filter((one) => one.switch === owner && one.port !== except)
+          : [{ switch: owner, port }]
+        ).map((to) => `${portName(to)} ${bytesOf(copy).toString("hex")}`),
       );
       return { journey, lines: lines.sort() };
     };
@@ -73,27 +74,37 @@ async function bothOf(text: string, links: "patch" | "carried") {
   return { policy, real, send, converse, fail };
 }
 
-test.each(Array.from({ length: SEEDS }, (_, seed) => seed))("random policy %i: same ports, same bytes", async (seed) => {
-  const { policy, real, send, converse, fail } = await bothOf(randomPolicy(seed), seed % 2 ? "carried" : "patch");
-  const dice = new Dice(`packets ${seed}`);
-  for (let round = 0; round < 30; round++) {
-    if (round === 15 || round === 23) await fail(dice.pick(policy.caches).at);
-    const { at, packet: frame } = randomPacket(dice, policy, real.accessPorts, 2000 + round);
-    const { src, dst, protocol, srcPort, dstPort, flags = 2 } = frame.ip;
-    const packet: Packet = {
-      ...frame,
-      tags: frame.tags.map(({ tci }) => tci),
-      ethType: src.family === 4 ? 0x0800 : 0x86dd,
-      protocol: protocol === "tcp" ? 6 : 17,
-      ...{ src: src.value, dst: dst.value, srcPort, dstPort },
-      tcpFlags: protocol === "tcp" ? flags : 0,
-      fragment: dice.chance(8) && !policy.contents.length && policy.rules.every(({ via }) => via.kind !== "nat"),
-    };
-    await converse(at, packet);
-    const ethDst = dice.pick([BROADCAST, frame.ethSrc, 0x020000009999n]);
-    if (round % 4 === 0) await send(dice.pick(real.accessPorts), { ...packet, ethType: ARP, ethSrc: 0x020000007777n, ethDst, fragment: false });
-  }
-});
+test.each(Array.from({ length: SEEDS }, (_, seed) => seed))(
+  "random policy %i: same ports, same bytes",
+  async (seed) => {
+    const { policy, real, send, converse, fail } = await bothOf(randomPolicy(seed), seed % 2 ? "carried" : "patch");
+    const dice = new Dice(`packets ${seed}`);
+    for (let round = 0; round < 30; round++) {
+      if (round === 15 || round === 23) await fail(dice.pick(policy.caches).at);
+      const { at, packet: frame } = randomPacket(dice, policy, real.accessPorts, 2000 + round);
+      const { src, dst, protocol, srcPort, dstPort, flags = 2 } = frame.ip;
+      const packet: Packet = {
+        ...frame,
+        tags: frame.tags.map(({ tci }) => tci),
+        ethType: src.family === 4 ? 0x0800 : 0x86dd,
+        protocol: protocol === "tcp" ? 6 : 17,
+        ...{ src: src.value, dst: dst.value, srcPort, dstPort },
+        tcpFlags: protocol === "tcp" ? flags : 0,
+        fragment: dice.chance(8) && !policy.contents.length && policy.rules.every(({ via }) => via.kind !== "nat"),
+      };
+      await converse(at, packet);
+      const ethDst = dice.pick([BROADCAST, frame.ethSrc, 0x020000009999n]);
+      if (round % 4 === 0)
+        await send(dice.pick(real.accessPorts), {
+          ...packet,
+          ethType: ARP,
+          ethSrc: 0x020000007777n,
+          ethDst,
+          fragment: false,
+        });
+    }
+  },
+);
 
 const REQUEST: Packet = {
   ...{ ethSrc: 0x020000002501n, ethDst: 0x020000000001n, tags: [], ethType: 0x0800, protocol: 6 },

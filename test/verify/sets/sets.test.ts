@@ -19,11 +19,28 @@ test("every operation agrees with bit arithmetic on every pair of sets", () => {
   const { diagrams, sets } = allSets();
   expect([new Set(sets).size, sets[0], sets[255]]).toEqual([256, NONE, ALL]);
   for (const a of upTo(256)) {
-    const each = (operation: "and" | "or" | "minus" | "covers") => sets.map((b) => diagrams[operation](sets[a], b)).join();
-    expect(each("and")).toBe(upTo(256).map((b) => sets[a & b]).join());
-    expect(each("or")).toBe(upTo(256).map((b) => sets[a | b]).join());
-    expect(each("minus")).toBe(upTo(256).map((b) => sets[a & ~b]).join());
-    expect(each("covers")).toBe(upTo(256).map((b) => (b & ~a) === 0).join());
+    const each = (operation: "and" | "or" | "minus" | "covers") =>
+      sets.map((b) => diagrams[operation](sets[a], b)).join();
+    expect(each("and")).toBe(
+      upTo(256)
+        .map((b) => sets[a & b])
+        .join(),
+    );
+    expect(each("or")).toBe(
+      upTo(256)
+        .map((b) => sets[a | b])
+        .join(),
+    );
+    expect(each("minus")).toBe(
+      upTo(256)
+        .map((b) => sets[a & ~b])
+        .join(),
+    );
+    expect(each("covers")).toBe(
+      upTo(256)
+        .map((b) => (b & ~a) === 0)
+        .join(),
+    );
   }
 });
 
@@ -35,7 +52,9 @@ test("every range holds just its numbers", () => {
 
 test("eliminating, fixing and picking are right for every set", () => {
   const { diagrams, sets, where } = allSets();
-  const [any, one] = (["any", true] as const).map((choice) => diagrams.eliminator((v) => (v === 1 ? choice : undefined)));
+  const [any, one] = (["any", true] as const).map((choice) =>
+    diagrams.eliminator((v) => (v === 1 ? choice : undefined)),
+  );
   sets.forEach((set, members) => {
     const has = (n: number) => !!((members >> n) & 1);
     expect(any(set)).toBe(where((n) => has(n | 2) || has(n & ~2)));
@@ -54,11 +73,19 @@ test.each([false, true])("a match after any move is the right condition on the i
     for (const [from, to] of upTo(4 - width).flatMap((a) => upTo(4 - width).map((b) => [a, b]))) {
       const bits = (1 << width) - 1;
       for (const base of [...upTo(8), undefined]) {
-        const word = words.write(base === undefined ? input : words.constant(base), to, width, words.read(input, from, width));
+        const word = words.write(
+          base === undefined ? input : words.constant(base),
+          to,
+          width,
+          words.read(input, from, width),
+        );
         const moved = (n: number) => ((base ?? n) & ~(bits << to)) | (((n >> from) & bits) << to);
         for (const mask of upTo(8))
           for (const value of upTo(8).filter((n) => (n & mask) === n))
-            if (words.test(word, { value: BigInt(value), mask: BigInt(mask) }) !== where((n) => (moved(n) & mask) === value))
+            if (
+              words.test(word, { value: BigInt(value), mask: BigInt(mask) }) !==
+              where((n) => (moved(n) & mask) === value)
+            )
               wrong.push({ width, from, to, base, mask, value });
       }
     }

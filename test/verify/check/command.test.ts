@@ -1,0 +1,27 @@
+import { readdirSync } from "node:fs";
+import { expect, test } from "vitest";
+import { ofcc, scratch } from "../../support/cli.js";
+import { parseValid } from "../../support/schema.js";
+import { CAMPUS } from "../campus.js";
+
+const WARNED = `${CAMPUS}steer web from staff -> edge1\nsteer web from guests -> core1 else origin`;
+
+test("warnings fail only under --strict, and nothing is written", () => {
+  const cwd = scratch({ "p.ofc": WARNED });
+  expect(ofcc(["check", "p.ofc"], { cwd })).toEqual({
+    status: 0,
+    stdout: "",
+    stderr: expect.stringMatching(/^p.ofc:14:1: warning\[no-failover\]/),
+  });
+  const { status, stdout } = ofcc(["check", "p.ofc", "--strict", "--format", "github"], { cwd });
+  expect([status, stdout]).toEqual([1, expect.stringMatching(/^::warning file=p.ofc,line=14/)]);
+  expect(readdirSync(cwd)).toEqual(["p.ofc"]);
+});
+
+test("errors come as JSON on standard output", () => {
+  const { status, stdout } = ofcc(["check", "p.ofc", "--json"], {
+    cwd: scratch({ "p.ofc": `${CAMPUS}steer web -> edge` }),
+  });
+  expect(status).toBe(1);
+  expect(parseValid("diagnostics", stdout).diagnostics).toMatchObject([{ code: "unknown-name", line: 14, column: 14 }]);
+});

@@ -1,0 +1,125 @@
+import { expect, test } from "vitest";
+import { diffPolicies } from "../../../src/verify/diff/diff.js";
+import { diffMarkdown, diffText } from "../../../src/verify/diff/report.js";
+import { Machine } from "../../../src/verify/evaluate/machine.js";
+import { readQuestion } from "../../../src/verify/trace/question.js";
+import { tracePacket } from "../../../src/verify/trace/trace.js";
+import { ofcc, scratch } from "../../support/cli.js";
+import { compileText } from "../../support/compile.js";
+import { randomPolicy } from "../../support/random-policy.js";
+import { parseValid } from "../../support/schema.js";
+import { CAMPUS, CATALOG } from "../campus.js";
+
+const diff = (old: string, now: string) => diffPolicies(compileText(old), compileText(now));
+const lead = (old: string, now: string, base = CAMPUS) =>
+  diffText(diff(base + old, base + now))
+    .split("\n\n")[0]
+    .split("\n")
+    .filter((line) => !line.startsWith("  such as"));
+
+const FARM = "pool farm { caches core1, edge1 }\n";
+
+test.each([
+  ["steer web from staff -> edge1", "steer web from staff -> core1", "web from staff at every switch: edge1 → core1"],
+  ["steer web -> edge1", "steer web from ap2 -> core1\nsteer web -> edge1", "web from anyone at ap2: edge1 → core1"],
+  ["steer web from staff -> edge1", "steer web from alice -> edge1", "web from bob at every switch: edge1 → origin"],
+  ["steer web from bob -> edge1", "steer web -> edge1", "web from anyone but bob at every switch: origin → edge1"],
+  [
+    "steer web -> edge1 via nat",
+    "steer web -> edge1 via learn",
+    "web from anyone at every switch: edge1 via nat → edge1 via learn",
+  ],
+  ["steer web -> edge1", `${FARM}steer web -> farm`, "web from anyone at every switch: edge1 → core1 or edge1"],
+  [
+    "steer web -> edge1",
+    "steer web -> edge1 else origin",
+    "web from anyone at every switch, while edge1 is down: drop → origin",
+  ],
+  [
+    "steer web -> edge1 else core1 else origin",
+    "steer web -> edge1 else core1 else drop",
+    "web from anyone at every switch, while core1 and edge1 are down: origin → drop",
+  ],
+  [
+    "traffic t { tcp 81 }\nsteer t -> edge1",
+    "traffic t { tcp 81, 82 }\nsteer t -> edge1",
+    "part of t from anyone at every switch: origin → edge1",
+  ],
+  [
+    CATALOG,
+    CATALOG.replace("edge1 = 1, core1 = 2", "edge1 = 1"),
+    "part of catalog from anyone at every switch: core1 via nat → drop",
+  ],
+])("%j to %j", (old, now, line) => {
+  expect(lead(old, now)).toEqual([line]);
+});
+
+test("both families make one line, and one family is named", () => {
+  const dual = CAMPUS.replace("ip 10.0.1.2", "ip 10.0.1.2, fd00::2");
+  expect(lead("", "steer web -> edge1", dual)).toEqual(["web from anyone at every switch: origin → edge1"]);
+  expect(lead("", "steer web -> core1", dual)).toEqual(["web (IPv4) from anyone at every switch: origin → core1"]);
+});
+
+test("rewording and harmless reordering change no behaviour", () => {
+  const old = "steer web from staff -> edge1\nsteer web from guests -> core1";
+  const now =
+    "traffic http { tcp 80..80 }\nsteer http from guests -> core1\nsteer web from bob, alice -> edge1 else drop\nsteer web -> origin";
+  expect(diff(CAMPUS + old, CAMPUS + now)).toMatchObject({ behaviour: [], network: [] });
+  expect(diff(CAMPUS + old, `# a comment\n${old}\n${CAMPUS}`)).toEqual({ behaviour: [], network: [], switches: [] });
+});
+
+test("changes to the network are listed, and move no traffic", () => {
+  const now =
+    CAMPUS.replace("ap1:20", "ap2:20").replace("00:00:00:01;", "00:00:00:09;") +
+    "switch ap3 { dpid 4 }\nlink ap3:1 -- core:3\n";
+  const { behaviour, network, switches } = diff(`${CAMPUS}steer web -> edge1`, `${now}steer web -> edge1`);
+  expect(behaviour).toEqual([]);
+  expect(network.map(({ thing, change }) => `${thing}: ${change}`)).toEqual([
+    "switch ap3: added",
+    "link ap3:1 -- core:3: added",
+    "gateway internet: mac 02:00:00:00:00:01 → 02:00:00:00:00:09",
+    "cache edge1: at ap1:20 → ap2:20",
+  ]);
+  expect(switches.at(-1)).toMatchObject({ name: "ap3", modify: 0, delete: 0 });
+});
+
+test.each([0, 1, 2, 3, 4, 5])("on random policies, each example goes where the line says (%i)", (seed) => {
+  const versions = [seed, seed + 100].map((own) => compileText(randomPolicy(own, { networkSeed: seed })));
+  const machines = versions.map(({ policy, program }) => new Machine(policy, program));
+  const difference = diffPolicies(versions[0], versions[1]);
+  expect(difference.behaviour).not.toEqual([]);
+  expect(diffMarkdown(difference).length).toBeLessThan(65_536);
+  for (const { example, down, before, after } of difference.behaviour) {
+    [before, after].forEach((targets, side) => {
+      const { target } = tracePacket(
+        versions[side],
+        machines[side],
+        readQuestion(machines[side].wiring, { ...example, down }),
+      );
+      expect(targets.split(" "), JSON.stringify(example)).toContain(target);
+    });
+  }
+});
+
+test("the command: formats and exit status", () => {
+  const cwd = scratch({
+    "a.ofc": `${CAMPUS}steer web -> edge1`,
+    "b.ofc": `${CAMPUS}steer web -> core1`,
+    "bad.ofc": "steer",
+  });
+  const run = (...args: string[]) => ofcc(["diff", ...args], { cwd });
+  expect(run("a.ofc", "a.ofc", "--detailed-exitcode")).toMatchObject({
+    status: 0,
+    stdout: "No traffic goes elsewhere.\n\nNo flow changes.\n",
+  });
+  expect(run("a.ofc", "b.ofc", "--detailed-exitcode", "--format", "markdown")).toMatchObject({
+    status: 2,
+    stdout: expect.stringContaining("| web from anyone at every switch | edge1 | core1 |"),
+  });
+  const json = run("a.ofc", "b.ofc", "--json", "--flows");
+  expect([json.status, parseValid("diff", json.stdout).switches[0]]).toMatchObject([
+    0,
+    { name: "core", add: 0, modify: 1, delete: 0 },
+  ]);
+  expect(run("bad.ofc", "b.ofc", "--detailed-exitcode")).toMatchObject({ status: 1, stdout: "" });
+});
