@@ -46,7 +46,7 @@ export function underlay(policy: Policy): string {
       `-- add-port ${BRIDGE} ${WIRE} -- set Interface ${WIRE} ofport_request=1`,
     ]),
     `ovs-ofctl add-flow ${BRIDGE} priority=1,in_port=LOCAL,actions=1`,
-    `ovs-ofctl add-flow ${BRIDGE} in_port=1,actions=LOCAL`,
+    `ovs-ofctl add-flow ${BRIDGE} priority=1,in_port=1,actions=LOCAL`,
     ipv6.length > 0 ? netSettings({ [`ipv6/conf/${BRIDGE}/disable_ipv6`]: 0 }) : "",
     ipBatch([
       `link set dev ${BRIDGE} up`,
@@ -60,7 +60,7 @@ export function underlay(policy: Policy): string {
 
 /**
  * Over IPv6, OVS takes a GRE packet's source from its route, and here that gives the remote address itself. So each
- * local address marks its packets with a hop limit of its own, by which the bridge puts the source right.
+ * local address marks its packets with a hop limit of its own, by which the bridge puts the source right on return.
  */
 export function ipv6Sources(policy: Policy, state: LabState): string {
   const ports = policy.switches.flatMap((at) =>
@@ -76,7 +76,7 @@ export function ipv6Sources(policy: Policy, state: LabState): string {
     ),
     ...addresses.map(
       (address) =>
-        `ovs-ofctl add-flow ${BRIDGE} 'in_port=LOCAL,ipv6,nw_proto=47,nw_ttl=${hopLimit(address)},actions=set_field:${address}->ipv6_src,1'`,
+        `ovs-ofctl add-flow ${BRIDGE} 'in_port=1,ipv6,nw_proto=47,nw_ttl=${hopLimit(address) - 1},actions=set_field:${address}->ipv6_src,LOCAL'`,
     ),
   ].join("\n");
 }

@@ -58,6 +58,12 @@ describe("policies/backhaul.ofc", () => {
     expect(frames.some((frame) => frame.includes(".8000: "))).toBe(true);
   });
 
+  test("a request that names no site, only an ID, is refused by its holder instead of going round", () => {
+    expect(lab.fetch("town_phones", ["http://10.196.0.1/"])).toMatchObject([
+      { status: 503, caches: "MISS from regional" },
+    ]);
+  });
+
   test("the legacy island is a Linux bridge", () => {
     expect(lab.shell("core", "ip -details link show dev 1.2.cable")).toMatch(/master 1\.legacy[^]*bridge_slave/);
   });

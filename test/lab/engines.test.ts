@@ -139,3 +139,12 @@ test("a pool spreads connections over its members", () => {
   expect(replies.every(({ intact }) => intact)).toBe(true);
   expect(new Set(replies.map(({ caches }) => caches.split(" ")[2]))).toEqual(new Set(["squid", "nginx"]));
 });
+
+test("firewall.sh can be run again, and removes all that it added", () => {
+  const rules = "{ iptables-save; ip6tables-save; } | grep OFCC | sed 's/ \\[.*//' || true";
+  const before = lab.shell("nginx", rules);
+  expect(before).toContain("-j REDIRECT");
+  expect(lab.shell("nginx", `sh /run/ofcc/firewall.sh; ${rules}`)).toBe(before);
+  expect(lab.shell("nginx", `sh /run/ofcc/firewall.sh remove; ${rules}`)).toBe("");
+  expect(lab.shell("nginx", `sh /run/ofcc/firewall.sh; ${rules}`)).toBe(before);
+});

@@ -4,7 +4,7 @@ import type { Diagnostics } from "../../diagnostics/diagnostic.js";
 import type { Cache, Policy, Rule } from "../../model/policy.js";
 import { formatAddress } from "../../support/address-text.js";
 import { hostPattern, overlaps } from "../../support/bits.js";
-import { prefix, declaredNetworks, isPrivate, namedSenders } from "./clients.js";
+import { declaredNetworks, isPrivate, LINK_LOCAL, namedSenders } from "./clients.js";
 import { storeBytes } from "./engine.js";
 import { ENGINES } from "./files.js";
 import { peeringOf } from "./peering.js";
@@ -13,7 +13,6 @@ import { BLOCK_BYTES, volumeBlocks } from "./trafficserver.js";
 import { LONGEST_URL, requestUrl } from "./urls.js";
 
 const HTTPS_PORT = 443;
-const LINK_LOCAL = { 4: prefix(4, 0xa9fen << 16n, 16), 6: prefix(6, 0xfe80n << 112n, 10) };
 
 export function checkEngines({ policy, contents }: Compilation, diagnostics: Diagnostics): void {
   for (const rule of policy.rules) checkProtocols(rule, diagnostics);

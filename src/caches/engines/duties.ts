@@ -33,6 +33,8 @@ export interface Duties {
   /** Their requests are never passed on by ID, so none goes round while two maps disagree. */
   readonly fellows: readonly AddressPattern[];
   readonly isHolder: boolean;
+  /** IDs that it must not fetch: a request whose Host is an ID would only come back to its holder. */
+  readonly barredIds: readonly AddressPattern[];
   readonly controllers: readonly Peer[];
   readonly members: readonly Peer[];
   /** Present under `admit`: all that it may store from an origin. */
@@ -109,6 +111,7 @@ export function dutiesOf(compilation: Compilation, cache: Cache, allLists: reado
     contentMap: mappings,
     fellows: tidy([...LOOPBACK, ...fellows, ...peers.map((peer) => hostPattern(peer.address))]),
     isHolder,
+    barredIds: isProxy ? [] : policy.contents.map((content) => content.prefix),
     controllers,
     members,
     admitted: lists.some(({ exchange }) => exchange.admit)

@@ -1,6 +1,7 @@
 // firewall.sh: brings steered traffic to the engine's ports, and keeps the engine from reaching what is not the web.
-import { formatMac } from "../../support/address-text.js";
+import { formatMac, formatPattern } from "../../support/address-text.js";
 import type { Cache } from "../../model/policy.js";
+import { LINK_LOCAL } from "./clients.js";
 import type { Duties } from "./duties.js";
 import { scriptFile, when, type CacheFile, type EngineWriter } from "./engine.js";
 import { formatRange, hasPort } from "./steering.js";
@@ -18,7 +19,7 @@ fi`;
 }
 
 export function firewallScript(duties: Duties, engine: EngineWriter): CacheFile {
-  const { cache, port, intercept, arrivalPorts, outgoingPorts } = duties;
+  const { cache, port, intercept, arrivalPorts, outgoingPorts, barredIds } = duties;
   const arrival = (rule: string): string => `    echo "-A OFCC-REDIRECT -i $device -p tcp ${rule}"`;
   const redirects = [
     ...when(hasPort(arrivalPorts, SSH_PORT), arrival(`--dport ${SSH_PORT} -m addrtype --dst-type LOCAL -j RETURN`)),
@@ -44,9 +45,10 @@ export function firewallScript(duties: Duties, engine: EngineWriter): CacheFile 
     ...outgoingPorts.map((range) => `-A OFCC-FETCH -p tcp --dport ${formatRange(range, ":")} -j RETURN`),
     `-A OFCC-FETCH -p tcp ${refuse}`,
   ];
-  const tools = cache.addresses.map(({ family }) =>
-    family === 4 ? "apply iptables 169.254.0.0/16" : "apply ip6tables fe80::/10",
-  );
+  const tools = cache.addresses.map(({ family }) => {
+    const barred = [LINK_LOCAL[family], ...barredIds.filter((ids) => ids.family === family)];
+    return `apply ${family === 4 ? "iptables" : "ip6tables"} ${barred.map(formatPattern).join()}`;
+  });
   const purpose = `Redirects steered traffic to ${engine.title}, and keeps it from fetching from this host, from link-local
 addresses and from ports that the policy does not name. Safe to run again. "firewall.sh remove" undoes it.`;
   return scriptFile(
@@ -58,7 +60,7 @@ case $action in add | remove) ;; *) echo "Usage: firewall.sh [remove]" >&2 && ex
 
 ${findDevices(cache)}
 
-# rules LINK-LOCAL-PREFIX
+# rules BARRED-PREFIXES
 rules() {
   printf '%s\\n' '*nat' ':OFCC-REDIRECT - [0:0]'
 ${when(redirects.length > 0, "  for device in $devices; do", ...redirects, "  done\n").join("\n")}  cat <<END

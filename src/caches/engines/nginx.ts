@@ -101,6 +101,8 @@ function storage({ cache, never, isProxy }: Duties): string[] {
   const isNever = (domain: string): boolean => never.some((outer) => `.${domain}`.endsWith(`.${outer}`));
   const zones = new Map(reserved.flatMap(({ domain }) => (isNever(domain) ? [] : [[domain, `for.${domain}`]])));
   return [
+    // nginx makes its folders in order, and only their last part. This way `nginx -t` passes on a new host.
+    `client_body_temp_path ${STORE};`,
     zone("shared", storeBytes(cache) - reservedBytes(cache)),
     ...[...zones].map(([domain, name]) =>
       zone(
@@ -116,7 +118,6 @@ function storage({ cache, never, isProxy }: Duties): string[] {
     ]),
     ...(isProxy ? block("map $content_id $store", ['"" $zone;', "default off;"]) : []),
     `proxy_temp_path ${STORE}/fetching;`,
-    `client_body_temp_path ${STORE}/uploads;`,
   ];
 }
 
