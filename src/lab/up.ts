@@ -97,7 +97,7 @@ async function orRemove(folder: string, build: () => Promise<void>): Promise<voi
   let onSignal: (signal: NodeJS.Signals) => void = () => undefined;
   const signalled = new Promise<NodeJS.Signals>((resolve) => (onSignal = resolve));
   for (const signal of SIGNALS) process.on(signal, onSignal);
-  let ending: NodeJS.Signals | void = undefined;
+  let ending: NodeJS.Signals | void;
   try {
     ending = await Promise.race([build(), signalled]);
     if (ending) await Sandbox.remove(folder);
