@@ -39,6 +39,8 @@ interface Survey {
   readonly places: Set<Switch>;
   readonly reached: Set<Cache>;
   requests: number;
+  /** Requests by hosts that are no user. */
+  anonymous: number;
   sized: boolean;
 }
 
@@ -121,13 +123,14 @@ export class Simulator {
 }
 
 function surveyOf(requests: Iterable<Request>, steering: Steering, { name, span, warmup }: Scenario): Survey {
-  const survey: Survey = { places: new Set(), reached: new Set(), requests: 0, sized: false };
+  const survey: Survey = { places: new Set(), reached: new Set(), requests: 0, anonymous: 0, sized: false };
   let steps = 0;
   for (const request of requests) {
     const target = steering.targetOf(request);
     if (typeof target !== "string") survey.reached.add(target);
     survey.places.add(request.at);
     survey.requests++;
+    if (!request.user) survey.anonymous++;
     survey.sized ||= request.size !== undefined;
     steps = request.step + 1;
   }
@@ -142,10 +145,21 @@ function surveyOf(requests: Iterable<Request>, steering: Steering, { name, span,
   throw new Refusal("empty-workload", span, message, { hint });
 }
 
-function warnOfGaps({ policy }: Compilation, { name, span }: Scenario, survey: Survey, diagnostics: Diagnostics): void {
+function warnOfGaps(
+  { policy }: Compilation,
+  { name, span, hosts }: Scenario,
+  survey: Survey,
+  diagnostics: Diagnostics,
+): void {
   if (survey.reached.size === 0) {
     diagnostics.report("not-simulated", span, `no request of "${name}" reaches a cache`, {
       hint: "Check that a rule takes its users and its traffic; `ofcc trace` shows where one request goes.",
+    });
+  }
+  if (survey.anonymous > 0 && hosts.length === 0) {
+    const message = `${survey.anonymous} of ${survey.requests} requests of "${name}" are from no user of the policy`;
+    diagnostics.report("not-simulated", span, message, {
+      hint: "No rule that names users takes them. Declare their users, or say where they are with the scenario's `hosts`.",
     });
   }
   if (!survey.sized) {

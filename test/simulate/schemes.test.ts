@@ -93,6 +93,12 @@ describe("the policy and its baselines", () => {
     ]);
   });
 
+  it("warns of clients that are no user, unless the scenario places them", () => {
+    const rows = ["1 alice a", "2 192.0.2.7 a"];
+    expect(replay(EDGE, rows).warnings).toMatchObject([{ message: expect.stringMatching(/^1 of 2 requests/) }]);
+    expect(replay(EDGE, rows, "users alice; hosts ap2 1").warnings).toEqual([]);
+  });
+
   it("warns when no request reaches a cache", () => {
     expect(replay(`${TREE}\nsteer web from bob -> two`, ["1 alice a"]).warnings).toMatchObject([
       { code: "not-simulated" },
