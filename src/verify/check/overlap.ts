@@ -11,9 +11,12 @@ import type { Machine } from "../evaluate/machine.js";
 const MOST_FINDINGS = 20;
 
 export function checkOverlaps(machine: Machine, diagnostics: Diagnostics): void {
+  const checked = new Set<readonly Entry[]>();
   const reported = new Map<Entry, Set<Entry>>();
   for (const at of machine.policy.switches) {
     for (const { entries } of machine.load(at).tables.values()) {
+      if (checked.has(entries)) continue;
+      checked.add(entries);
       const byPriority = new Map<number, Entry[]>();
       for (const entry of entries) append(byPriority, entry.flow.priority, entry);
       for (const rivals of byPriority.values()) {
@@ -29,7 +32,7 @@ export function checkOverlaps(machine: Machine, diagnostics: Diagnostics): void 
 }
 
 /** Flows that differ in a bit that all of them match cannot overlap, so most pairs are never compared. */
-export function findClash(entries: readonly Entry[]): [Entry, Entry] | undefined {
+function findClash(entries: readonly Entry[]): [Entry, Entry] | undefined {
   if (entries.length < 2) return undefined;
   for (const { slot, mask } of entries[0].conditions) {
     const conditions = entries.map((entry) => entry.conditions.find((condition) => condition.slot === slot));

@@ -21,12 +21,14 @@ export class Naming {
   /** The widest first. */
   private readonly classes: { readonly name: string; readonly packets: Bdd }[];
   private readonly sendersOf: (set: Bdd) => Bdd;
+  private readonly userNames: ReadonlySet<string>[];
   private readonly unions = new Map<string, Bdd>();
   private readonly groupsOf = new Map<User, Group[]>();
 
   constructor(private readonly versions: readonly PolicySets[]) {
     const space = (this.space = versions[0].space);
     const whole = space.eliminator((variable) => (isPartOf(variable, "fragment") ? false : undefined));
+    this.userNames = versions.map(({ policy }) => new Set(policy.users.map(({ name }) => name)));
     const content = space.union(versions.map((sets) => sets.content()));
     const classes = versions.toReversed().flatMap((sets) => [
       ...sets.policy.traffic.map((one) => ({
@@ -81,6 +83,8 @@ export class Naming {
   private usersIn(set: Bdd, pair: readonly Switch[], senders: Bdd): { names: string[]; rest: Bdd; holder?: string } {
     const { space } = this;
     const names = new Set<string>();
+    const wholes: Set<string>[] = [];
+    const singles: [name: string, side: number][] = [];
     const partly: [User, Bdd][] = [];
     let rest = set;
     this.versions.forEach((sets, side) => {
@@ -103,8 +107,14 @@ export class Naming {
         names.add(group.name);
         for (const user of users) left.delete(user);
       }
-      for (const user of left) names.add(user.name);
+      for (const user of left) singles.push([user.name, side]);
+      wholes.push(new Set([...whole].map(({ name }) => name)));
     });
+    // A user whose address has changed is two sets of packets, which may well go opposite ways.
+    for (const [name, side] of singles) {
+      const redefined = !wholes[1 - side].has(name) && this.userNames[1 - side].has(name);
+      names.add(redefined ? `${name} (${side === 0 ? "old" : "new"})` : name);
+    }
     const holder = partly.find(([, packets]) => space.covers(packets, rest))?.[0].name;
     return { names: [...names].sort(byCodePoint), rest, holder };
   }

@@ -19,6 +19,8 @@ export interface Loaded {
 export class Machine {
   readonly wiring: Wiring;
   private readonly entries = new Map<Flow, Entry>();
+  /** By their first flow. */
+  private readonly lastTables = new Map<Flow, { flows: readonly Flow[]; table: Table }>();
   private readonly loaded = new Map<Switch, Loaded>();
   private readonly plainTables = new Map<Switch, ReadonlyMap<number | Port, readonly bigint[]>>();
 
@@ -33,16 +35,9 @@ export class Machine {
   load(at: Switch): Loaded {
     return remember(this.loaded, at, () => {
       const { flows, groups } = this.program.switches[at.index];
-      const byTable = new Map<number, Entry[]>();
-      for (const flow of flows) {
-        const entry = remember(this.entries, flow, () => ({ flow, conditions: conditionsOf(flow.match) }));
-        append(byTable, flow.table, entry);
-      }
-      const tables = new Map<number, Table>();
-      for (const [number, entries] of byTable) {
-        entries.sort((a, b) => b.flow.priority - a.flow.priority);
-        tables.set(number, new Table(this.space, entries));
-      }
+      const byTable = new Map<number, Flow[]>();
+      for (const flow of flows) append(byTable, flow.table, flow);
+      const tables = new Map([...byTable].map(([number, own]) => [number, this.tableOf(own)]));
       return { tables, groups: new Map(groups.map((group) => [group.id, group])) };
     });
   }
@@ -63,6 +58,22 @@ export class Machine {
     }
     include(space, ways, "tree", unknown);
     return ways;
+  }
+
+  /** Most tables are the same in many switches, and then so are their answers. */
+  private tableOf(flows: readonly Flow[]): Table {
+    const alike = this.lastTables.get(flows[0]);
+    if (alike?.flows.length === flows.length && alike.flows.every((flow, index) => flow === flows[index]))
+      return alike.table;
+    const entries = flows.map((flow) =>
+      remember(this.entries, flow, () => ({ flow, conditions: conditionsOf(flow.match) })),
+    );
+    const table = new Table(
+      this.space,
+      entries.sort((a, b) => b.flow.priority - a.flow.priority),
+    );
+    this.lastTables.set(flows[0], { flows, table });
+    return table;
   }
 
   private plainTable(at: Switch): Map<number | Port, bigint[]> {

@@ -54,6 +54,14 @@ test.each([
   expect(lead(old, now)).toEqual([line]);
 });
 
+test("a user's old address and new one are told apart", () => {
+  const old = `${CAMPUS}steer web from bob -> edge1`;
+  expect(lead(old, old.replace("10.0.25.2", "10.0.25.3"), "").sort()).toEqual([
+    "web from bob (new) at every switch: origin → edge1",
+    "web from bob (old) at every switch: edge1 → origin",
+  ]);
+});
+
 test("both families make one line, and one family is named", () => {
   const dual = CAMPUS.replace("ip 10.0.1.2", "ip 10.0.1.2, fd00::2");
   expect(lead("", "steer web -> edge1", dual)).toEqual(["web from anyone at every switch: origin → edge1"]);
