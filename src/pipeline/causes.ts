@@ -6,15 +6,14 @@ import { hashText } from "../support/hash.js";
 
 /** Cookies follow from labels, and labels from names, so that moving a line changes no flow. */
 export class Causes {
-  private readonly cookies = new Map<string, bigint>();
+  private readonly ownerBits: bigint;
 
-  constructor(private readonly owner: number) {}
+  constructor(owner: number) {
+    this.ownerBits = ownerBits(owner);
+  }
 
   of(label: string, span: Span): Cause {
-    let cookie = this.cookies.get(label);
-    if (cookie === undefined)
-      this.cookies.set(label, (cookie = ownerBits(this.owner) | BigInt(hashText(label) % 2 ** 46)));
-    return { cookie, label, span };
+    return { cookie: this.ownerBits | BigInt(hashText(label) % 2 ** 46), label, span };
   }
 
   declared({ kind, name, span }: { kind: string; name: string; span: Span }): Cause {

@@ -14,6 +14,8 @@ export interface Step {
   readonly goto?: Table;
 }
 
+const NO_ACTIONS: readonly Action[] = [];
+
 export const DROP: Step = {};
 export const FORWARD: Step = { goto: "forward" };
 
@@ -38,7 +40,7 @@ export class Context {
       table: this.tables.number(table),
       priority,
       match,
-      actions: step.actions ?? [],
+      actions: step.actions ?? NO_ACTIONS,
       writeMetadata: step.write,
       goto: step.goto && this.tables.number(step.goto),
       cause,

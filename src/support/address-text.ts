@@ -1,10 +1,12 @@
 import { addressBits, countOnes, ones, type Address, type AddressPattern } from "./bits.js";
 
+const HEX_BYTES = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, "0"));
+
 export function formatMac(mac: bigint): string {
-  return mac
-    .toString(16)
-    .padStart(12, "0")
-    .replace(/(..)(?=.)/g, "$1:");
+  const half = (bits: number): string =>
+    `${HEX_BYTES[bits >>> 16]}:${HEX_BYTES[(bits >>> 8) & 255]}:${HEX_BYTES[bits & 255]}`;
+  const value = Number(mac);
+  return `${half(Math.floor(value / 2 ** 24))}:${half(value % 2 ** 24)}`;
 }
 
 /** Spelled as inet_ntop spells it, which is what OVS prints. */

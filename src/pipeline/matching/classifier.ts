@@ -5,8 +5,8 @@ import type { Slice } from "../../openflow/fields.js";
 import type { Cause, Flow } from "../../openflow/flow.js";
 import { countOnes, covers } from "../../support/bits.js";
 import { append, remember, unique } from "../../support/maps.js";
-import { byCodePoint } from "../../support/order.js";
-import type { Context } from "../context.js";
+import { ascending, byCodePoint } from "../../support/order.js";
+import type { Context, Step } from "../context.js";
 import { IdSpace } from "../id-space.js";
 import { checkFlowCount, checkPriority } from "../limits.js";
 import { holding } from "../state.js";
@@ -30,6 +30,13 @@ export interface ClassifierTable {
   readonly refine?: (sets: string[]) => string[];
 }
 
+interface Row {
+  readonly region: Region;
+  /** The id that it writes. */
+  readonly outcome: number;
+  readonly cause: Cause;
+}
+
 const BASE_PRIORITY = 100;
 
 export class Classifier {
@@ -46,17 +53,28 @@ export class Classifier {
       for (const set of sets) append(this.bySet, set, idRegion);
     };
     define(0, []);
-    const rows = closeUnderIntersection(memberships).map((row) => {
-      const sets = refine?.(row.sets) ?? row.sets;
-      const id = sets.length === 0 ? 0 : ids.idOf(sets.join("\n"), row.cause.span);
-      define(id, sets);
-      return { region: row.region, cause: row.cause, outcome: id };
+    const steps = new Map<number, Step>();
+    const add = ({ region: { match }, outcome, cause }: Row, height: number): void => {
+      const step = remember(steps, outcome, () => ({ write: holding([field, outcome]), goto: next }));
+      this.flows.push(
+        context.flow(table, checkPriority(BASE_PRIORITY + height, 0xffff, cause.span), match, step, cause),
+      );
+    };
+    const idsBySets = new Map<readonly string[], number>();
+    const rowOf = ({ region: here, sets: all, cause }: Membership): Row => ({
+      region: here,
+      cause,
+      outcome: remember(idsBySets, all, () => {
+        const sorted = unique(all).sort(byCodePoint);
+        const sets = refine?.(sorted) ?? sorted;
+        const id = sets.length === 0 ? 0 : ids.idOf(sets.join("\n"), cause.span);
+        define(id, sets);
+        return id;
+      }),
     });
-    for (const { entry, height } of rankByFirstMatch(rows)) {
-      const priority = checkPriority(BASE_PRIORITY + height, 0xffff, entry.cause.span);
-      const step = { write: holding([field, entry.outcome]), goto: next };
-      this.flows.push(context.flow(table, priority, entry.region.match, step, entry.cause));
-    }
+    const { alone, tangled } = separate(memberships);
+    for (const { entry, height } of rankByFirstMatch(closeUnderIntersection(tangled).map(rowOf))) add(entry, height);
+    for (const membership of alone) add(rowOf(membership), 0);
     if (context.tables.has(table))
       this.flows.push(context.otherwise(table, { write: holding([field, 0]), goto: next }));
   }
@@ -71,10 +89,18 @@ export class Classifier {
   }
 }
 
+/** Most regions are single hosts that overlap no other, and need neither intersecting nor ranking. */
+function separate(memberships: readonly Membership[]): { alone: Membership[]; tangled: Membership[] } {
+  const all = new OverlapIndex<Membership>((membership) => membership.region);
+  for (const membership of memberships) all.add(membership);
+  const [alone, tangled]: Membership[][] = [[], []];
+  for (const membership of memberships)
+    (all.overlapping(membership.region).length === 1 ? alone : tangled).push(membership);
+  return { alone, tangled };
+}
+
 /** Every region and every intersection of them, the narrowest first, each with all the sets that cover it. */
-function closeUnderIntersection(
-  memberships: readonly Membership[],
-): { region: Region; sets: string[]; cause: Cause }[] {
+function closeUnderIntersection(memberships: readonly Membership[]): Membership[] {
   const given = new OverlapIndex<Membership>((membership) => membership.region);
   const regions = new Map<string, { region: Region; cause: Cause }>();
   for (const membership of memberships) {
@@ -83,7 +109,7 @@ function closeUnderIntersection(
   }
   const rows = [];
   // A Map's iterator also visits what is added on the way.
-  for (const [key, { region: here, cause }] of regions) {
+  for (const { region: here, cause } of regions.values()) {
     const sets: string[] = [];
     for (const other of given.overlapping(here)) {
       if (covers(other.region, here)) sets.push(...other.sets);
@@ -93,7 +119,12 @@ function closeUnderIntersection(
       }
     }
     checkFlowCount(regions.size, cause.span);
-    rows.push({ region: here, sets: unique(sets).sort(byCodePoint), cause, key, narrowness: countOnes(here.mask) });
+    rows.push({ region: here, sets, cause, narrowness: countOnes(here.mask) });
   }
-  return rows.sort((a, b) => b.narrowness - a.narrowness || byCodePoint(a.key, b.key));
+  return rows.sort(
+    (a, b) =>
+      b.narrowness - a.narrowness ||
+      ascending(a.region.mask, b.region.mask) ||
+      ascending(a.region.value, b.region.value),
+  );
 }

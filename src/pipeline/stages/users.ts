@@ -2,7 +2,7 @@
 // every MAC would overlap every address, and each pair would need a flow.
 import type { Switch, User } from "../../model/policy.js";
 import type { Flow } from "../../openflow/flow.js";
-import { append } from "../../support/maps.js";
+import { remember } from "../../support/maps.js";
 import { byName } from "../../support/order.js";
 import type { Context } from "../context.js";
 import { Classifier, type Membership } from "../matching/classifier.js";
@@ -30,7 +30,7 @@ export function userTableFlows(tables: UserTables): Flow[] {
 }
 
 export class UserStage {
-  private readonly members = new BySwitch<readonly [User, string[]]>();
+  private readonly members = new BySwitch<readonly [User, readonly string[]]>();
   private common?: UserTables;
 
   constructor(
@@ -41,8 +41,18 @@ export class UserStage {
     const audiences = new Map(
       sources.flatMap((source) => (source.kind === "audience" ? [[source.name, source.users] as const] : [])),
     );
-    const setsOf = new Map<User, string[]>();
-    for (const [name, users] of audiences) for (const user of users) append(setsOf, user, name);
+    // Users who are in the same audiences share one list of them, which the classifier then reads once.
+    const setsOf = new Map<User, readonly string[]>();
+    for (const [name, users] of audiences) {
+      const grown = new Map<readonly string[] | undefined, readonly string[]>();
+      for (const user of users) {
+        const before = setsOf.get(user);
+        setsOf.set(
+          user,
+          remember(grown, before, () => [...(before ?? []), name]),
+        );
+      }
+    }
     for (const member of [...setsOf].sort(([a], [b]) => byName(a, b))) this.members.add(member, switchesOf(member[0]));
   }
 

@@ -18,6 +18,7 @@ export interface Target {
 export class Targets {
   private readonly solutions = new Map<Placement, Solution[]>();
   private readonly known = new Map<Rule, Map<string, Target>>();
+  private readonly placed = new Map<Rule, Map<Cache, Target>>();
   private readonly mixedFamilies = new Set<Rule>();
   private readonly allDrained = new Set<Rule>();
 
@@ -41,7 +42,10 @@ export class Targets {
     const serving = (solution ?? this.solutionsOf(target)[0])?.serving(at) ?? [];
     if (serving.length === 0) return undefined;
     const hasElse = rule.fallbacks.length > 0 || rule.otherwise;
-    return this.through(rule, at, [hasElse ? serving[0] : (serving.find((cache) => !cache.drain) ?? serving[0])]);
+    const first = hasElse ? serving[0] : (serving.find((cache) => !cache.drain) ?? serving[0]);
+    // The switch reaches this cache, so the target is the same at every switch that it serves.
+    const byCache = remember(this.placed, rule, () => new Map<Cache, Target>());
+    return remember(byCache, first, () => this.through(rule, at, [first]));
   }
 
   /** The chains that the rule would use if its placement chose this cache. */

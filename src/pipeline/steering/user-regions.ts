@@ -30,8 +30,9 @@ export class UserRegions {
 
   /** Those of `regions` that enter where the user can be at this switch. */
   at(user: User, at: Switch, regions: readonly Region[] = this.identity(user)): readonly Region[] {
+    if (user.places.length === 0) return regions;
     const places = user.places.filter((place) => place.switch === at);
-    if (user.places.length === 0 || places.some((place) => !place.ports)) return regions;
+    if (places.some((place) => !place.ports)) return regions;
     const held = new Set(this.heldPorts.get(at));
     const ports = unique(
       places.flatMap(({ ports }) =>
@@ -64,7 +65,8 @@ export class BySwitch<T> {
   }
 
   at(at: Switch): T[] {
-    return [...this.everywhere, ...(this.confined.get(at) ?? [])].sort((a, b) => a[0] - b[0]).map(([, item]) => item);
+    const entries = this.everywhere.concat(this.confined.get(at) ?? []);
+    return entries.sort((a, b) => a[0] - b[0]).map((entry) => entry[1]);
   }
 }
 
