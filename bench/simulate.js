@@ -53,9 +53,10 @@ console.log(`${REQUESTS} requests, ${misses} misses in both: ofcc ${seconds(ours
 console.log(`  ofcc / libCacheSim = ${ratio(ours, peer)}; the target is 2 or less`);
 console.log(`  ofcc / libCacheSim's replay alone = ${ratio(ours, peerReplay)}`);
 
+/** Few enough objects that even the shorter run fills the stores. */
 function scenario(steps) {
   const network = readFileSync(new URL("../policies/campus.ofc", import.meta.url), "utf8");
-  const policy = temporary("policy.ofc", `${network}\nscenario long { objects 50000; steps ${steps}; seeds 1 }`);
+  const policy = temporary("policy.ofc", `${network}\nscenario long { objects 2000; steps ${steps}; seeds 1 }`);
   return measure(process.execPath, OFCC, "simulate", policy, "--scenario", "long");
 }
 
