@@ -23,7 +23,7 @@ export function kMedian(whole: Problem, k: number, effort: Effort): Answer {
   }
   if (tree) return proven(widened(treeMedian(problem, tree, k), kept));
   if (k === 1) return proven(widened(bestSingle(problem, effort), kept));
-  return widened(searchGraph(problem, buildRows(problem), k, effort), kept);
+  return widened(searchGraph(problem, buildRows(problem, undefined, effort.onProgress), k, effort), kept);
 }
 
 /** Swap search from `start`, then branch and bound for as long as the effort lasts. */
