@@ -8,7 +8,7 @@ import { costOf, narrowed, upTo, type Problem } from "./problem.js";
 import { buildRows } from "./rows.js";
 import { shortlist } from "./shortlist.js";
 import { TreeGreedy } from "./tree-greedy.js";
-import { treeCosts } from "./tree-median.js";
+import { isShallow, treeCosts } from "./tree-median.js";
 
 export interface Point {
   readonly k: number;
@@ -49,7 +49,7 @@ export function costCurve(whole: Problem, first: number, last: number, solver: S
     });
   }
   const problem = narrowed(whole, shortlist(whole, last));
-  if (tree) {
+  if (tree && isShallow(problem, tree, last)) {
     const costs = treeCosts(problem, tree, last);
     return ks.map((k) => ({ k, cost: costs[k], bound: costs[k] }));
   }

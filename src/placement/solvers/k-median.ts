@@ -10,7 +10,7 @@ import { buildRows, type Rows } from "./rows.js";
 import { shortlist } from "./shortlist.js";
 import { singleSums } from "./single-sums.js";
 import { SwapSearch } from "./swap-search.js";
-import { treeMedian } from "./tree-median.js";
+import { isShallow, treeMedian } from "./tree-median.js";
 
 /** k is at most the number of sites, and enough for every part with a client to have one. */
 export function kMedian(whole: Problem, k: number, effort: Effort): Answer {
@@ -21,7 +21,7 @@ export function kMedian(whole: Problem, k: number, effort: Effort): Answer {
   if (isEnumerable(problem, k) && (tree || problem.clients.length < 1000)) {
     return proven(widened(enumerate(problem, k), kept));
   }
-  if (tree) return proven(widened(treeMedian(problem, tree, k), kept));
+  if (tree && isShallow(problem, tree, k)) return proven(widened(treeMedian(problem, tree, k), kept));
   if (k === 1) return proven(widened(bestSingle(problem, effort), kept));
   return widened(searchGraph(problem, buildRows(problem, undefined, effort.onProgress), k, effort), kept);
 }

@@ -26,6 +26,11 @@ interface Subtree {
   readonly offers: Option[][];
 }
 
+/** Hulls grow with the depth below them, so a chain of thousands of switches is better searched as a graph. */
+export function isShallow({ clients }: Problem, { depth }: Tree, k: number): boolean {
+  return clients.reduce((sum, node) => sum + depth[node], 0) * Math.min(k, 50) <= 3e7;
+}
+
 /** The optimal choice that sorts first. */
 export function treeMedian(problem: Problem, tree: Tree, k: number): Choice {
   const { cost, sites } = solveForest(problem, tree, k, true).asks[k][0];
