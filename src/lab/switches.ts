@@ -44,6 +44,8 @@ export function bridgesAndLinks(policy: Policy, state: LabState): string {
     ({ bridge }) =>
       `-- add-br ${bridge} -- set Bridge ${bridge} datapath_type=netdev fail_mode=secure other_config:disable-in-band=true`,
   );
+  // A datapath learns how many tags it handles when its first bridge is made.
+  const twoTags = policy.tunnels.length > 0 ? ["set Open_vSwitch . other_config:vlan-limit=2"] : [];
   policy.links.forEach((link, index) => {
     if (link.through?.kind === "gre") return;
     const [one, other] = link.ends.map((end) => socketOf(state, end));
@@ -58,7 +60,7 @@ export function bridgesAndLinks(policy: Policy, state: LabState): string {
     cables.push(...accessPort(socketOf(state, at)));
     parts.push(addPort(socketOf(state, at)));
   }
-  return `${ipBatch(cables)}\n${vsctl(parts)}`;
+  return [ipBatch(cables), vsctl(twoTags), vsctl(parts)].join("\n");
 }
 
 /** Makes each switch answer where the policy says it is, so that `plan` and `apply` need no change. */

@@ -4,11 +4,17 @@ import { shellWord } from "./shell.js";
 import { switchSettings, type SwitchSetting } from "./switch-settings.js";
 
 const PRELUDE = `vsctl() { ovs-vsctl --timeout=30 -- "$@"; }
-say() { printf '%s: %s\\n' "$bridge" "$*" >&2; }
+say() { printf '%s: %s\\n' "$bridge" "$*" >&2; }`;
 
-if ! ovs-vsctl --timeout=30 list-br | grep -Fqx -- "$bridge"; then
+const BRIDGE = `if ! ovs-vsctl --timeout=30 list-br | grep -Fqx -- "$bridge"; then
   vsctl add-br "$bridge"
   say "made the bridge; add its ports with the policy's numbers as ofport_request"
+fi`;
+
+// Until then OVS cannot update its cached double-tagged flows, so neither failover nor a change reaches their traffic.
+const TAGS_IN_FORCE = `# A datapath learns how many tags it handles when its first bridge is made.
+if ovs-appctl dpif/show-dp-features "$bridge" 2>/dev/null | grep -q '^Max VLAN headers: 1$'; then
+  say "restart ovs-vswitchd, then load the flows: until then, tunnelled traffic will not follow failover or changes"
 fi`;
 
 const FAIL_SECURE = `if [ "$(vsctl get-fail-mode "$bridge")" != secure ]; then
@@ -77,6 +83,8 @@ export function setupScript(policy: Policy, at: Switch): string {
   const settings = switchSettings(policy, at);
   const grePorts = settings.flatMap((setting) => (setting.kind === "gre-port" ? [setting.port] : []));
   const needsMtu = settings.some((setting) => setting.kind === "port-mtu");
+  const early: SwitchSetting[] = settings.filter((setting) => setting.kind === "vlan-limit");
+  const explained = (setting: SwitchSetting): string => `# ${setting.why}\n${commandsFor(setting)}`;
   const sections = [
     `#!/bin/sh
 # Written by ofcc: the settings that the flows of switch ${at.name} rely on.
@@ -84,11 +92,14 @@ export function setupScript(policy: Policy, at: Switch): string {
 set -eu
 bridge=${shellWord(at.bridge)}`,
     PRELUDE,
+    ...early.map(explained),
+    BRIDGE,
+    ...(early.length > 0 ? [TAGS_IN_FORCE] : []),
     ...(needsMtu || grePorts.length > 0 ? [INTERFACE_AT] : []),
     ...(needsMtu ? [PORT_MTU] : []),
     ...(grePorts.length > 0 ? [GRE_PORT] : []),
     removeOldGrePorts(grePorts),
-    ...settings.map((setting) => `# ${setting.why}\n${commandsFor(setting)}`),
+    ...settings.filter((setting) => !early.includes(setting)).map(explained),
   ];
   return `${sections.join("\n\n")}\n`;
 }

@@ -64,6 +64,10 @@ describe("policies/backhaul.ofc", () => {
     ]);
   });
 
+  test("the datapath handles two tags, or it could not update its cached tunnel flows", () => {
+    expect(lab.shell("core", "ovs-appctl dpif/show-dp-features core")).toContain("Max VLAN headers: 2");
+  });
+
   test("the legacy island is a Linux bridge", () => {
     expect(lab.shell("core", "ip -details link show dev 1.2.cable")).toMatch(/master 1\.legacy[^]*bridge_slave/);
   });

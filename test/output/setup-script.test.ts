@@ -1,3 +1,4 @@
+import { spawnSync } from "node:child_process";
 import { expect, test } from "vitest";
 import { setupScript } from "../../src/output/setup-script.js";
 import { compileText } from "../support/compile.js";
@@ -7,7 +8,10 @@ const ovs = useOvs();
 
 function setUp(text: string) {
   const { policy } = compileText(text);
-  ovs.run("sh", ["-c", setupScript(policy, policy.switches[0])]);
+  const script = setupScript(policy, policy.switches[0]);
+  const { status, stderr } = spawnSync("sh", ["-c", script], { env: ovs.env, encoding: "utf8" });
+  if (status !== 0) throw new Error(stderr);
+  return stderr;
 }
 
 const addBridge = (name: string, ...settings: string[]) =>
@@ -58,7 +62,7 @@ test("tunnels get room for their tags, and GRE ports come and go with their link
   const policy = (gre: string) => `switch cell { dpid 4 }\nswitch far { dpid 5 }\nlink cell:1 -- far:1\n${gre}
     tunnel t { from cell; outer 200; inner 101 }`;
   const gre = (port: number) => `link cell:${port} -- far:${port} { through gre 192.0.2.1, 192.0.2.${port} }\n`;
-  setUp(policy(gre(2) + gre(3)));
+  expect(setUp(policy(gre(2) + gre(3)))).toContain("restart ovs-vswitchd");
   expect(get("Open_vSwitch", ".", "other_config:vlan-limit")).toBe('"2"');
   expect(get("Interface", "wire", "mtu")).toBe("1508");
   expect(get("Interface", "cell-gre2", "ofport", "options")).toBe('2\n{local_ip="192.0.2.1", remote_ip="192.0.2.2"}');
