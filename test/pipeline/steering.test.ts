@@ -85,6 +85,17 @@ describe.each(["nat", "learn"])("connections under %s", (via) => {
       expect(await reach("ap1:901", request({ flags }))).toEqual(["core:10"]);
   });
 
+  test.each([
+    ["near else twin", SITE],
+    ["near else drop", SITE],
+    ["near else drop", SITE.replace("at ap1:20;", "at ap1:20; drain;")],
+  ])("when `%s` has no cache left, a SYN is dropped and a connection to the origin goes on", async (chain, site) => {
+    const { network, reach } = await testbed(ovs, `${site}\nsteer web from ap1 -> ${chain} via ${via}`);
+    for (const port of ["ap1:20", "ap1:21"]) await network.setPort(port, "down");
+    expect(await reach("ap1:901", request())).toEqual([]);
+    expect(await reach("ap1:901", request({ flags: TCP.ack }))).toEqual(["core:10"]);
+  });
+
   test("a connection keeps its server when its rule changes or goes", async () => {
     const { connect, change } = await testbed(ovs, `${SITE}\nsteer web -> near via ${via}`);
     const open = await connect("core:901", request());

@@ -133,13 +133,13 @@ export class Reference {
   private follow(rule: Rule, members: readonly Cache[], ip: Ip, down: readonly Cache[]): Outcome[] {
     const translated = rule.via.kind !== "mac";
     const chain = [...new Set([...members, ...rule.fallbacks])].filter((cache) => !cache.drain);
-    if (chain.length === 0) return [rule.otherwise === "drop" ? "drop" : "unsteered"];
     const up = chain.filter((cache) => !down.includes(cache));
     const pooled = up.filter((cache) => members.includes(cache));
     const opens = !translated || ip.protocol === "udp" || ((ip.flags ?? TCP.syn) & (TCP.syn | TCP.ack)) === TCP.syn;
-    if (up.length > 0)
-      return opens ? (pooled.length > 0 ? pooled : [up[0]]).map((cache) => ({ cache, translated })) : ["unsteered"];
-    if (rule.otherwise !== "origin") return !opens && chain.length === 1 && !rule.otherwise ? ["unsteered"] : ["drop"];
+    if (!opens) return ["unsteered"];
+    if (chain.length === 0) return [rule.otherwise === "drop" ? "drop" : "unsteered"];
+    if (up.length > 0) return (pooled.length > 0 ? pooled : [up[0]]).map((cache) => ({ cache, translated }));
+    if (rule.otherwise !== "origin") return ["drop"];
     if (translated) return ["unsteered"];
     const last = members.includes(chain.at(-1)!) ? chain : [chain.at(-1)!];
     return last.flatMap((cache) => this.nearestGateways(cache.at.switch)).map((gateway) => ({ gateway }));

@@ -4,7 +4,7 @@ import type { Cache, Protocol, Switch } from "../../model/policy.js";
 import type { Conntrack, Flow } from "../../openflow/flow.js";
 import type { Family } from "../../support/bits.js";
 import { setEthDst, transport } from "../actions.js";
-import type { Context, Step } from "../context.js";
+import { DROP, type Context, type Step } from "../context.js";
 import { CONNECTION, holding } from "../state.js";
 import { addressIn } from "../steering/chain.js";
 import { opening } from "./connections.js";
@@ -24,4 +24,10 @@ export function natFlow(context: Context, at: Switch, cache: Cache, family: Fami
   const metadata = holding([CONNECTION.key, cache.mac], [CONNECTION.byLearning, 0], ...opening(protocol));
   const match = { metadata, ip: transport(family, protocol) };
   return context.flow("translate", 100, match, commitTo(context, at, cache, family), context.causes.declared(cache));
+}
+
+/** Drops a SYN for which a rule found no cache. No cache has the MAC 0. */
+export function noCacheFlow(context: Context, family: Family): Flow {
+  const metadata = holding([CONNECTION.key, 0], [CONNECTION.byLearning, 0], ...opening("tcp"));
+  return context.flow("translate", 100, { metadata, ip: transport(family, "tcp") }, DROP);
 }

@@ -6,18 +6,26 @@ import { remember } from "../../support/maps.js";
 import { load, loadWide, move, output, setEthDst } from "../actions.js";
 import { targetLabel } from "../causes.js";
 import { DROP, FORWARD, type Context, type Step } from "../context.js";
+import { translates } from "../features.js";
 import type { Groups } from "../groups.js";
 import type { Labels } from "../labels.js";
 import { confirmFlow, openFlow, quotaKey, type Quota } from "../stages/connections.js";
-import { natFlow } from "../stages/nat.js";
+import { natFlow, noCacheFlow } from "../stages/nat.js";
 import { CONNECTION, holding, REGISTER, SCRATCH } from "../state.js";
 import { addressIn, chainLabel, type Chain } from "./chain.js";
 import type { Clause } from "./clauses.js";
 
 const READ_TCP_FLAGS = [move(slice("tcp_flags", 1, 1), CONNECTION.syn), move(slice("tcp_flags", 4, 1), CONNECTION.ack)];
 
-/** A chosen cache: what to do for it, and where the packet goes on. */
-type Choice = (cache: Cache) => Action[];
+/** How a `via` hands a packet to the cache that this switch picks. */
+interface Choice {
+  /** Before any cache is picked. */
+  readonly first: readonly Action[];
+  readonly choose: (cache: Cache) => Action[];
+  /** When all are down, and the chain does not end at the origin. Without it, the packet is dropped. */
+  readonly exhausted?: () => Action[];
+  readonly next: "forward" | "translate";
+}
 
 /** Turns one switch's clauses into steps, and gathers the groups and later flows that those rely on. */
 export class Dispatcher {
@@ -39,29 +47,47 @@ export class Dispatcher {
   step(clause: Clause, family: Family, protocol: Protocol): Step {
     const { rule, target } = clause;
     const { way } = target;
-    if (typeof way === "string") return way === "drop" ? DROP : FORWARD;
+    if (way === "origin") return FORWARD;
+    if (way === "drop") {
+      if (!translates(rule) || protocol === "udp") return DROP;
+      return { actions: [...this.noCache(family), ...READ_TCP_FLAGS], goto: "translate" };
+    }
     if (rule.via.kind === "mac") {
       if (this.context.features.computed) return this.byLabel(rule, way);
-      return this.chooseHere(rule, way, [], (cache) => [setEthDst(cache.mac)], "forward");
+      return this.chooseHere(rule, way, { first: [], choose: (cache) => [setEthDst(cache.mac)], next: "forward" });
     }
-    const flags = protocol === "tcp" ? READ_TCP_FLAGS : [];
-    if (rule.via.kind !== "learn") {
-      const choice: Choice = (cache) => {
-        remember(this.support, `nat ${cache.name} ${family} ${protocol}`, () =>
-          natFlow(this.context, this.at, cache, family, protocol),
-        );
-        return [load(cache.mac, CONNECTION.key)];
-      };
-      return this.chooseHere(rule, way, [load(0, SCRATCH), ...flags], choice, "translate");
-    }
-    const quota = this.quota(clause, rule.via, family, protocol);
+    const translation =
+      rule.via.kind === "learn" ? this.byLearning(clause, rule.via, family, protocol) : this.byNat(family, protocol);
+    if (protocol === "udp") return this.chooseHere(rule, way, translation);
+    const first = [...translation.first, ...READ_TCP_FLAGS];
+    return this.chooseHere(rule, way, { ...translation, first, exhausted: () => this.noCache(family) });
+  }
+
+  private byNat(family: Family, protocol: Protocol): Choice {
+    const choose = (cache: Cache): Action[] => {
+      remember(this.support, `nat ${cache.name} ${family} ${protocol}`, () =>
+        natFlow(this.context, this.at, cache, family, protocol),
+      );
+      return [load(cache.mac, CONNECTION.key)];
+    };
+    return { first: [load(0, SCRATCH)], choose, next: "translate" };
+  }
+
+  private byLearning(clause: Clause, via: Quota["via"], family: Family, protocol: Protocol): Choice {
+    const quota = this.quota(clause, via, family, protocol);
     const marks = holding([CONNECTION.key, quotaKey(quota)], [CONNECTION.byLearning, 1]).value;
-    const choice: Choice = (cache) => [
+    const choose = (cache: Cache): Action[] => [
       load(cache.mac, REGISTER.mac),
       ...loadWide(addressIn(cache, family)!.value, REGISTER.cacheIp(family)),
       cache.port === undefined ? move(REGISTER.originPort, REGISTER.cachePort) : load(cache.port, REGISTER.cachePort),
     ];
-    return this.chooseHere(rule, way, [load(marks, SCRATCH), ...flags], choice, "translate");
+    return { first: [load(marks, SCRATCH)], choose, next: "translate" };
+  }
+
+  /** With no cache left a new connection is refused, but one that is open to the origin must go on. */
+  private noCache(family: Family): Action[] {
+    remember(this.support, `no cache ${family}`, () => noCacheFlow(this.context, family));
+    return [load(0, CONNECTION.key), load(0, CONNECTION.byLearning)];
   }
 
   private byLabel(rule: Rule, chains: readonly Chain[]): Step {
@@ -72,15 +98,9 @@ export class Dispatcher {
   }
 
   /** With no labels, only this switch can fail over, so it must see every cache's port. */
-  private chooseHere(
-    rule: Rule,
-    chains: readonly Chain[],
-    first: Action[],
-    choice: Choice,
-    next: "forward" | "translate",
-  ): Step {
+  private chooseHere(rule: Rule, chains: readonly Chain[], { first, choose, exhausted, next }: Choice): Step {
     const [{ caches, end }] = chains;
-    if (caches.length === 1 && !end) return { actions: [...first, ...choice(caches[0])], goto: next };
+    if (caches.length === 1 && !end) return { actions: [...first, ...choose(caches[0])], goto: next };
     const remote = caches.find((cache) => cache.at.switch !== this.at);
     if (remote) return this.refuse(rule, remote);
 
@@ -91,27 +111,22 @@ export class Dispatcher {
       const cause = context.causes.of(chainLabel(chain), rule.span);
       const buckets: Bucket[] = chain.caches.map((cache) => ({
         watchPort: cache.at.port,
-        actions: [...choice(cache), onward(next)],
+        actions: [...choose(cache), onward(next)],
       }));
+      const lastResort = (actions: Action[]): void => {
+        // A failover bucket must watch something, and an indirect group is always live.
+        const always = groups.add("indirect", [{ actions }], cause);
+        buckets.push({ watchGroup: always.id, actions: [always] });
+      };
       if (end === "origin") {
         const readdress = rule.via.kind === "mac" ? [setEthDst(context.routes.nearestGateway(this.at).macs[0])] : [];
-        // A failover bucket must watch something, and an indirect group is always live.
-        const always = groups.add("indirect", [{ actions: [...readdress, onward("forward")] }], cause);
-        buckets.push({ watchGroup: always.id, actions: [always] });
-      }
+        lastResort([...readdress, onward("forward")]);
+      } else if (exhausted) lastResort([...exhausted(), onward(next)]);
       return groups.add("ff", buckets, cause);
     });
     if (failovers.length === 1) return { actions: [...first, failovers[0]] };
-    return {
-      actions: [
-        ...first,
-        groups.add(
-          "select",
-          failovers.map((group) => ({ actions: [group] })),
-          this.poolCause(rule),
-        ),
-      ],
-    };
+    const buckets = failovers.map((group) => ({ actions: [group] }));
+    return { actions: [...first, groups.add("select", buckets, this.poolCause(rule))] };
   }
 
   private poolCause(rule: Rule): Cause {

@@ -124,19 +124,12 @@ export class Intent {
     const usable = (cache: Cache): boolean => !cache.drain && this.reaches(cache);
     const members = unique(first).filter(usable);
     const fallbacks = rule.fallbacks.filter(usable);
-    if (members.length + fallbacks.length === 0) {
-      if (rule.target === "drop" || rule.otherwise === "drop") this.allow(NOTHING, packets);
-      else this.forward(packets);
-      return;
-    }
+    const none = members.length + fallbacks.length === 0;
+    if (rule.target === "drop") return this.allow(NOTHING, packets);
+    if (none && rule.otherwise !== "drop") return this.forward(packets);
 
     const translated = rule.via.kind !== "mac";
     let left = translated ? this.keepOpening(packets) : packets;
-    if (translated && rule.otherwise !== "origin" && (rule.otherwise || members.length + fallbacks.length > 1)) {
-      // A chain that has run out drops the packets of unknown connections along with the first ones.
-      const dead = space.intersection(...[...members, ...fallbacks].map((cache) => space.down(cache)));
-      this.allow(NOTHING, space.and(packets, dead));
-    }
     const room = rule.via.kind === "learn" ? space.equal("room_for_connections", 1) : ALL;
     for (const rank of [members, ...fallbacks.map((cache) => [cache])]) {
       const allDown = space.intersection(...rank.map((cache) => space.down(cache)));
