@@ -1,8 +1,9 @@
 // What plan, apply and destroy have in common: from the command line to a plan.
+import { reportConflicts } from "../deploy/conflicts.js";
 import type { Driver } from "../deploy/driver.js";
 import { emptyIntent, intentOf, type Intent, type Route } from "../deploy/intent.js";
 import { OvsDriver } from "../deploy/ovs/driver.js";
-import { makePlan, reportConflicts, type Plan } from "../deploy/plan.js";
+import { makePlan, type Plan } from "../deploy/plan.js";
 import { RyuDriver } from "../deploy/ryu/driver.js";
 import { isSavedPlan, readSavedPlan, reportStaleSwitches } from "../deploy/saved-plan.js";
 import { onlySwitches, withRemovedSwitches, withStraySwitches } from "../deploy/scope.js";
@@ -46,7 +47,7 @@ export async function withPlan(
       const plan = await readSwitches(await inScope(input, driver, options, diagnostics), driver, diagnostics);
       if (!plan) return undefined;
       if (input.fingerprints) reportStaleSwitches(plan, input.fingerprints, diagnostics);
-      reportConflicts(plan, diagnostics, command === "plan" || options.takeOver ? "take-over" : "foreign-flow");
+      reportConflicts(plan, diagnostics, command === "plan" ? "warn" : options.takeOver ? "go on" : "refuse");
       return plan;
     }, options);
     await work({ driver, plan, summarise: () => summarise(plan, input.earlier) });

@@ -47,10 +47,14 @@ export class SwitchError extends Error {
   }
 }
 
-/** Reports a `SwitchError` at its switch, and throws anything else on. */
-export function reportSwitchError(error: unknown, at: SwitchIntent, diagnostics: Diagnostics): void {
+/** Reports a `SwitchError` at its switch, and throws anything else on. It may stand for `more` switches too. */
+export function reportSwitchError(error: unknown, at: SwitchIntent, diagnostics: Diagnostics, more = 0): void {
   if (!(error instanceof SwitchError)) throw error;
-  diagnostics.report(error.code, at.span, `switch ${at.name} ${error.message}`, { hint: error.hint });
+  diagnostics.report(error.code, at.span, `${switchAndMore(at, more)} ${error.message}`, { hint: error.hint });
+}
+
+export function switchAndMore({ name }: SwitchIntent, more: number): string {
+  return more > 0 ? `switch ${name} and ${more} more` : `switch ${name}`;
 }
 
 export function reportMissingPorts(at: SwitchIntent, ports: ReadonlySet<number>, diagnostics: Diagnostics): void {

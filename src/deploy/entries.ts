@@ -24,6 +24,8 @@ export interface FlowEntry {
   readonly source?: Source;
   /** For a route: the switch that it sends packets on to. */
   readonly toward?: string;
+  /** Another owner's flow that Ryu cannot print: its match may be narrower, and its cookie is known only in part. */
+  readonly isVague?: true;
   /** Only under the Ryu driver. */
   readonly ryu?: RyuBody;
 }

@@ -1,18 +1,17 @@
 // Reads and checks every switch, and works out what must change. Nothing is written.
 import { Diagnostics } from "../diagnostics/diagnostic.js";
 import { compare, type SwitchPlan } from "./compare.js";
-import { reportSwitchError, type Driver } from "./driver.js";
-import { flowText, isLearned, sizeOf, type FlowEntry } from "./entries.js";
+import { reportSwitchError, SwitchError, type Driver } from "./driver.js";
+import { isLearned, sizeOf, type FlowEntry } from "./entries.js";
 import { inParallel } from "./in-parallel.js";
 import type { Intent } from "./intent.js";
+import { reportGaps } from "./reach.js";
 import { tablesFor } from "./table-roles.js";
 
 export interface Plan {
   readonly intent: Intent;
   readonly switches: readonly SwitchPlan[];
 }
-
-const MOST_CONFLICTS_NAMED = 20;
 
 /** Undefined unless every switch could be read and is fit to take its flows. */
 export async function makePlan(
@@ -28,40 +27,27 @@ export async function makePlan(
       await driver.check(at, found);
       return { found, plan: compare(intent.owner, at, await driver.read(at)) };
     } catch (error) {
-      reportSwitchError(error, at, found);
-      return { found };
+      if (!(error instanceof SwitchError)) throw error;
+      return { found, error };
     } finally {
       advance();
     }
   });
-  diagnostics.all.push(...results.flatMap(({ found }) => found.all));
-  if (results.some(({ found }) => found.failed)) return undefined;
+  for (const [index, { found, error }] of results.entries()) {
+    diagnostics.all.push(...found.all);
+    // A Ryu that is down fails all of its switches with one and the same error.
+    const alike = error ? results.filter((other) => other.error === error) : [];
+    if (alike[0] === results[index]) reportSwitchError(error, intent.switches[index], diagnostics, alike.length - 1);
+  }
+  if (results.some(({ found, error }) => error || found.failed)) return undefined;
   const switches = results.map(({ plan }) => plan!);
   reportLostConnections(intent, switches, diagnostics);
+  reportGaps(intent, switches, diagnostics);
   return { intent, switches: forgettingHosts(intent, switches) };
 }
 
 export function hasChanges(plan: Plan): boolean {
   return plan.switches.some(({ changes }) => sizeOf(changes) > 0);
-}
-
-export function reportConflicts(
-  { switches }: Plan,
-  diagnostics: Diagnostics,
-  code: "foreign-flow" | "take-over",
-): void {
-  const hint = "`apply` goes ahead only with --take-over; or remove that flow, or give ofcc other `tables`";
-  for (const { intent: at, conflicts } of switches) {
-    for (const { foreign, ours } of conflicts.slice(0, MOST_CONFLICTS_NAMED)) {
-      const harm = ours
-        ? `a flow for ${ours.source!.label} (${ours.source!.place}) would overwrite`
-        : "deleting a group of ours would also delete";
-      const message = `on switch ${at.name}, ${harm} another owner's flow: ${flowText(foreign)}`;
-      diagnostics.report(code, at.span, message, { hint });
-    }
-    const more = conflicts.length - MOST_CONFLICTS_NAMED;
-    if (more > 0) diagnostics.report(code, at.span, `switch ${at.name} has ${more} more such flows`, { hint });
-  }
 }
 
 /** Where a link or a port changes anywhere, learned hosts may point the wrong way. They relearn from the next frame. */
@@ -89,6 +75,10 @@ function reportLostConnections(intent: Intent, plans: readonly SwitchPlan[], dia
     learn: plans.some(({ live }) => live.flows.some(learnsConnections)) && tablesFor(intent, "connections").size === 0,
   };
   for (const via of (["nat", "learn"] as const).filter((kind) => isLost[kind])) {
+    if (intent.switches.every(({ flows }) => flows.length === 0)) {
+      diagnostics.report("connections-reset", undefined, `connections that are open through \`via ${via}\` will break`);
+      continue;
+    }
     const message = `this removes the last rule with \`via ${via}\`, so connections that are open through it will break`;
     diagnostics.report("connections-reset", undefined, message, {
       hint: `to let them end first, keep a \`via ${via}\` rule that nobody matches until the next change`,

@@ -1,7 +1,7 @@
 // A saved plan is the intent, and a fingerprint of what each switch held. While the fingerprints hold, planning again
 // gives the same changes, so applying it needs neither the policy nor the release of ofcc that compiled it.
 import { createHash } from "node:crypto";
-import { statSync } from "node:fs";
+import { closeSync, openSync, readSync, statSync } from "node:fs";
 import validate from "../../grammar/plan.schema.json?validator";
 import { Refusal, type Diagnostics } from "../diagnostics/diagnostic.js";
 import type { Files } from "../formats/files.js";
@@ -38,9 +38,11 @@ interface Stored {
 }
 
 export function writeSavedPlan(path: string, plan: Plan): void {
-  // `--out policy.ofc` is one slip of the fingers away.
-  if (/\.ofc$/i.test(path) || path === "-") {
-    throw new Refusal("bad-usage", undefined, `--out ${path}: a plan needs a file of its own, such as change.plan`);
+  // `--out policy.ofc` or `--out people.csv` is one slip of the fingers away.
+  if (/\.ofc$/i.test(path) || path === "-" || holdsSomethingElse(path)) {
+    throw new Refusal("bad-usage", undefined, `--out ${path}: a plan needs a file of its own, such as change.plan`, {
+      hint: "only an earlier plan or an empty file is replaced",
+    });
   }
   writeAtomically(path, formatSavedPlan(plan));
 }
@@ -91,6 +93,12 @@ export function readSavedPlan(files: Files, path: string): SavedPlan {
     }
   }
   const file = { path, name: path, text };
+  // Such as manifest.json or ryu/SWITCH.json.
+  if (!/"(driver|checksum)"/.test(text)) {
+    throw new Refusal("bad-usage", undefined, `${path} is neither a policy nor a saved plan`, {
+      hint: "name the .ofc file, or a file from `ofcc plan POLICY --out PLAN`",
+    });
+  }
   const { checksum, ...stored } = parseStored<Stored & { checksum: string }>(file, {
     format: FORMAT,
     validate,
@@ -136,6 +144,18 @@ export function reportStaleSwitches(plan: Plan, seen: ReadonlyMap<string, string
     diagnostics.report("stale-plan", span, `switch ${name} has changed since the plan was made`, {
       hint: "plan again; to finish an apply that was cut short, run `ofcc apply POLICY`",
     });
+  }
+}
+
+function holdsSomethingElse(path: string): boolean {
+  if (!isRegularFile(path)) return false;
+  const head = Buffer.alloc(100);
+  const descriptor = openSync(path, "r");
+  try {
+    const length = readSync(descriptor, head);
+    return length > 0 && !/^\{\s*"format": *\d+,\s*"driver"/.test(head.toString("latin1", 0, length));
+  } finally {
+    closeSync(descriptor);
   }
 }
 

@@ -2,6 +2,7 @@
 import { harmless } from "../diagnostics/render/harmless.js";
 import { counted } from "../output/counted.js";
 import { textTable } from "../output/text-table.js";
+import { holds } from "../support/bits.js";
 import { remember } from "../support/maps.js";
 import type { SwitchPlan } from "./compare.js";
 import { entryOf, flowText, isLearned, sizeOf, type Change, type Source } from "./entries.js";
@@ -26,6 +27,7 @@ export interface SwitchSummary extends Counts {
 }
 
 const UNKNOWN: Source = { label: "(no longer in the policy, or added by hand)", place: "" };
+const EMPTIED: Source = { label: "(all of ours)", place: "" };
 const MOST_CAUSES_SHOWN = 40;
 
 /** The sources of `earlier` name what is deleted. */
@@ -39,7 +41,9 @@ export function summarise(plan: Plan, earlier?: Intent): SwitchSummary[] {
   return plan.switches.map(({ intent, changes, conflicts }) => {
     const [flows, groups] = [noCounts(), noCounts()];
     const causes = new Map<string, Source & Counts>();
-    const count = (total: Counts, kind: keyof Counts, source = UNKNOWN, by = 1): void => {
+    const old = earlier?.switches.find(({ dpid }) => dpid === intent.dpid);
+    const unnamed = intent.flows.length === 0 ? EMPTIED : UNKNOWN;
+    const count = (total: Counts, kind: keyof Counts, source = unnamed, by = 1): void => {
       total[kind] += by;
       const { label, place } = source;
       remember(causes, label, () => ({ label, place, add: 0, modify: 0, delete: 0 }))[kind] += by;
@@ -48,8 +52,15 @@ export function summarise(plan: Plan, earlier?: Intent): SwitchSummary[] {
       const { source, cookie } = entryOf(change);
       count(flows, kindOf(change), source ?? sourceOfCookie(cookie));
     }
-    for (const change of changes.groups) count(groups, kindOf(change), change.after?.source);
-    for (const range of changes.purges) if (!isLearned(range)) count(flows, "delete", UNKNOWN, range.count);
+    for (const change of changes.groups) {
+      const { source, id } = entryOf(change);
+      count(groups, kindOf(change), source ?? old?.groups.find((group) => group.id === id)?.source);
+    }
+    for (const range of changes.purges.filter((range) => !isLearned(range))) {
+      const known = old?.flows.filter(({ table, cookie }) => table === range.table && holds(range.cookies, cookie));
+      if (known?.length === range.count) for (const { source } of known) count(flows, "delete", source);
+      else count(flows, "delete", unnamed, range.count);
+    }
     const forget = changes.purges.filter(isLearned).reduce((sum, range) => sum + range.count, 0);
     return { name: intent.name, ...flows, groups, forget, conflicts: conflicts.length, causes: [...causes.values()] };
   });

@@ -58,11 +58,14 @@ test("tcp: and ssl: targets work, and a name is never run as a command", async (
 
 test("flags that make no sense are refused by name", async () => {
   const site = await buildSite(ovs, undefined, triangle());
+  site.write(triangle(), { "users.json": '{"format": 1}' });
+  expect((await site.run("apply", "users.json")).stderr).toContain("neither a policy nor a saved plan");
   for (const [flags, words] of [
     [["--switch", "ap3"], "did you mean ap1"],
     [["--driver", "ryu"], "no-controller"],
     [["--ryu", "127.0.0.1:8080"], "like http://"],
     [["--out", "policy.ofc"], "a file of its own"],
+    [["--out", "users.json"], "a file of its own"],
   ] as const) {
     expect(await site.plan(...flags)).toMatchObject({ status: 1, stderr: expect.stringContaining(words) });
   }
@@ -94,6 +97,7 @@ test("64-bit numbers in Ryu's answers stay whole", () => {
 
 test("a saved plan fits its schema, and one that is damaged or newer is refused", async () => {
   const site = await buildSite(ovs, undefined, triangle());
+  site.write(triangle(), { saved: '{\n  "format": 1,\n  "driver": "ryu"' });
   await site.plan("--out", "saved");
   const text = readFileSync(join(site.folder, "saved"), "utf8");
   expect(text).not.toContain(site.folder);

@@ -1,10 +1,10 @@
 import { once } from "node:events";
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { connect, createServer, type AddressInfo } from "node:net";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { useOvs } from "../support/ovs.js";
-import { useRyu } from "../support/ryu.js";
+import { freePorts, useRyu } from "../support/ryu.js";
 import { parseValid } from "../support/schema.js";
 import { buildSite, DRIVERS, triangle, type Site } from "../support/site.js";
 
@@ -162,6 +162,27 @@ test("wrong settings are named before any change", async () => {
     expect(stderr).toContain(words);
   }
   expect([status, site.ours("core")]).toEqual([1, []]);
+});
+
+test("a local bridge's settings are checked under any spelling of its socket, and whatever its ports are called", async () => {
+  const text = triangle("link ap1:4 -- ap2:4 { through gre 192.0.2.1, 192.0.2.2 }");
+  const site = await buildSite(ovs, undefined, triangle());
+  const port = "a-name-longer-than-openflow-allows";
+  ovs.vsctl("add-port", "ap1", port, "--", "set", "Interface", port, "type=dummy", "ofport_request=4");
+  ovs.vsctl("set-fail-mode", "ap2", "standalone");
+  symlinkSync(ovs.folder, join(site.folder, "run"));
+  site.write(
+    text
+      .replace("0x11 }", '0x11; connect "unix:ap1.mgmt" }')
+      .replace("0x12 }", `0x12; connect "unix:${site.folder}/run/ap2.mgmt" }`),
+  );
+  await expectRefusal(site, /ap1 needs a gre port at 4[^]*ap2 needs fail_mode=secure/);
+});
+
+test("a Ryu that is down is one error, however many switches it has", async () => {
+  const site = await buildSite(ovs, undefined, triangle());
+  const { stderr } = await site.plan("--ryu", `http://127.0.0.1:${(await freePorts(1))[0]}`);
+  expect(stderr.match(/error.*/g)).toEqual([expect.stringContaining("switch core and 2 more cannot be reached")]);
 });
 
 test("Ryu stopping midway is an error, and the next apply finishes", async () => {

@@ -74,8 +74,34 @@ describe.each(DRIVERS)("through %s", (driver) => {
     expect(site.learned("ap2")).not.toEqual([]);
 
     site.write(triangle("network n { tables 1..50 }\nsteer web -> c1"));
-    await site.apply();
+    expect((await site.apply()).stderr).toMatch(/unreached\]: on switch core and 2 more, nothing leads .* to table 1,/);
     expect(site.learned("ap2")).toEqual([]);
+  });
+
+  test("flows that no packet would reach, or pass, are warned of", async () => {
+    const site = await build(triangle("network n { tables 10..49; forwarding table 60 }").replace(/^link ap1.*/m, ""));
+    const add = (name: string, ...flows: string[]) => ovs.ofctl(["add-flows", name, "-"], flows.join("\n"));
+    add("core", "table=10,actions=goto_table:60", "table=60,actions=NORMAL", "table=0,actions=goto_table:10");
+    add("ap1", "table=0,actions=resubmit(,10)", "table=60,actions=NORMAL");
+    expect((await site.plan()).stderr.match(/warning.*/g)).toEqual([
+      expect.stringMatching(/on switch core, another owner's flow takes every packet.*table=10,priority=32768/),
+      expect.stringContaining("on switch ap2, nothing leads from table 0 to table 10"),
+      expect.stringContaining("on switch ap2, packets go on to table 60, which is empty"),
+    ]);
+  });
+
+  test("a changed cookie is named as the cause, and --previous names what is deleted", async () => {
+    const old = triangle("steer web -> c1 else c2 via mac\ntraffic mail { tcp 25 }\nsteer mail -> c0 via learn");
+    const site = await build(old);
+    await site.apply();
+    site.write(`${old}network n { cookie 0xabc }`);
+    expect((await site.tryApply()).stderr.match(/error.*/g)).toEqual([
+      expect.stringMatching(/foreign-flow\]: on switch core and 2 more, .*`cookie 0x0fcc`.*`cookie 0x0abc`/),
+    ]);
+    site.write(triangle(""), { "old.ofc": old });
+    const { stdout } = await site.plan("--previous", "old.ofc");
+    expect(stdout).toMatch(/^steer mail -> c0 via learn +old.ofc:15 +0 +0 +[1-9]/m);
+    expect(stdout).not.toContain("no longer in the policy");
   });
 
   test("another owner's flow stops everything, until --take-over", async () => {
@@ -89,7 +115,7 @@ describe.each(DRIVERS)("through %s", (driver) => {
     expect(stderr).toMatch(/error\[foreign-flow\]: on switch ap2.*cookie=0x5,table=0,priority=0 actions=.*normal/i);
     expect(stderr).toMatch(/on switch ap1, a flow for link.*table=0,priority=300,in_port=1/);
     expect(site.everything()).toEqual(before);
-    await site.apply("--take-over");
+    expect((await site.apply("--take-over")).stderr).not.toContain("only with --take-over");
 
     const [group] = /\d+/.exec(site.ours("ap1").find((line) => line.startsWith("group_id"))!)!;
     ovs.ofctl(["add-flow", "ap1", `table=80,actions=group:${group}`]);

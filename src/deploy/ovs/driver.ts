@@ -1,4 +1,6 @@
 // Reaches switches with ovs-ofctl. Each `send` is one bundle, which the switch commits whole or not at all.
+import { realpathSync } from "node:fs";
+import { parse, resolve } from "node:path";
 import type { Diagnostics } from "../../diagnostics/diagnostic.js";
 import { readDumpedFlow } from "../../openflow/dump.js";
 import { LEARNED_BIT, ownsCookie, ownsGroup } from "../../openflow/ownership.js";
@@ -46,11 +48,11 @@ export class OvsDriver implements Driver {
         hint: `run \`ovs-ofctl -O OpenFlow13 set-frags ${at.address} normal\``,
       });
     }
-    reportMissingPorts(at, new Set(ports.keys()), diagnostics);
+    reportMissingPorts(at, ports, diagnostics);
     const bridge = localBridge(at.address);
     if (bridge === undefined) return;
     const database = await this.localDatabase();
-    if (database) checkSettings(at, bridge, ports, database, diagnostics);
+    if (database) checkSettings(at, bridge, database, diagnostics);
   }
 
   async read({ address }: Pick<SwitchIntent, "address">): Promise<LiveState> {
@@ -88,7 +90,7 @@ export class OvsDriver implements Driver {
   /** Only this machine's bridges can be listed, and only a policy that uses some of them has business with the rest. */
   async findStrays(known: readonly SwitchIntent[]): Promise<SwitchIntent[]> {
     const used = new Set(known.flatMap(({ address }) => localBridge(address) ?? []));
-    const bridges = used.size > 0 ? [...((await this.localDatabase())?.failModes.keys() ?? [])] : [];
+    const bridges = used.size > 0 ? [...((await this.localDatabase())?.bridges.keys() ?? [])] : [];
     const others = bridges.filter((bridge) => !used.has(bridge)).sort(byCodePoint);
     const found = await inParallel(others, this.width, async (address): Promise<SwitchIntent[]> => {
       try {
@@ -110,11 +112,11 @@ export class OvsDriver implements Driver {
     return (this.database ??= readDatabase(this.options));
   }
 
-  private async show(address: string): Promise<{ dpid: bigint; ports: Map<number, string>; fragments: string }> {
+  private async show(address: string): Promise<{ dpid: bigint; ports: Set<number>; fragments: string }> {
     const text = await ofctl(this.options, "show", address);
     return {
       dpid: BigInt(`0x${/dpid:([0-9a-f]+)/.exec(text)?.[1] ?? 0}`),
-      ports: new Map([...text.matchAll(/^ (\d+)\((.*)\): addr:/gm)].map(([, port, name]) => [Number(port), name])),
+      ports: new Set([...text.matchAll(/^ (\d+)\(.*\): addr:/gm)].map(([, port]) => Number(port))),
       fragments: /frags=(\S+)/.exec(text)?.[1] ?? "normal",
     };
   }
@@ -143,9 +145,18 @@ function cookieFilter({ value, mask }: Masked): string {
   return `cookie=0x${value.toString(16)}/0x${mask.toString(16)}`;
 }
 
-/** The bridge's name, where the target is one of this machine's: by name, or by its socket in OVS's own folder. */
+/**
+ * The bridge's name, where the target is one of this machine's: by name, or by its socket in OVS's own folder. That
+ * folder is where OVS starts a relative path, and it has two names wherever /var/run is a link to /run.
+ */
 function localBridge(address: string): string | undefined {
-  if (!address.includes(":")) return address;
-  const socket = /^unix:(.*)\/([^/]+)\.mgmt$/.exec(address);
-  return socket?.[1] === (process.env.OVS_RUNDIR ?? "/var/run/openvswitch") ? socket[2] : undefined;
+  if (!/[:/]/.test(address)) return address;
+  if (address.includes(":") && !address.startsWith("unix:")) return undefined;
+  const folder = process.env.OVS_RUNDIR || "/var/run/openvswitch";
+  const { dir, name, ext } = parse(resolve(folder, address.replace(/^unix:/, "")));
+  try {
+    return ext === ".mgmt" && realpathSync(dir) === realpathSync(folder) ? name : undefined;
+  } catch {
+    return undefined;
+  }
 }

@@ -30,7 +30,14 @@ export async function foreignFlows(
   for (const group of groups) {
     for (const cookies of await occupiedRanges(datapath, owner, { group })) {
       const listed = (await datapath.flows({ group, cookies }))?.map(entryOfListed);
-      const unknown = { table: 255, priority: 0, match: "", cookie: cookies.value, options: "" };
+      const unknown = {
+        table: 255,
+        priority: 0,
+        match: "",
+        cookie: cookies.value,
+        options: "",
+        isVague: true as const,
+      };
       found.push(...(listed ?? [{ ...unknown, actions: `group:${group} ${UNREADABLE}` }]));
     }
   }
@@ -42,7 +49,9 @@ async function inTheWayOf(datapath: Datapath, flow: FlowEntry, cookies: Masked):
   const { table, priority, match } = flow;
   const listed = await datapath.flows({ table, cookies, match: flow.ryu!.match }, priority);
   return (
-    listed?.map(entryOfListed) ?? [{ table, priority, match, cookie: cookies.value, options: "", actions: UNREADABLE }]
+    listed?.map(entryOfListed) ?? [
+      { table, priority, match, cookie: cookies.value, options: "", actions: UNREADABLE, isVague: true },
+    ]
   );
 }
 

@@ -80,6 +80,14 @@ export const deployCodes = {
     summary: "The plan overwrites or deletes a flow of other software.",
     explanation: "`apply` stops at it unless given `--take-over`. `destroy` does not bring the flow back.",
   },
+  "flows-unreached": {
+    severity: "warning",
+    summary: "The flows can be installed, but packets will not reach them, or will be dropped after them.",
+    explanation:
+      "Packets start in table 0. Where `tables` begins later, a flow of yours must lead there, and under `forwarding" +
+      " table N` other software must fill table N. Another owner's flow that matches everything hides those of ours" +
+      " with a lower priority in its table.",
+  },
   "stray-switch": {
     severity: "warning",
     summary: "A switch that is not in the policy may still hold flows of ours.",

@@ -1,0 +1,61 @@
+// Words for the flows of other owners that a plan would overwrite or delete.
+import type { Diagnostics } from "../diagnostics/diagnostic.js";
+import { OWNER_MASK } from "../openflow/ownership.js";
+import type { Conflict, SwitchPlan } from "./compare.js";
+import { switchAndMore } from "./driver.js";
+import { flowText } from "./entries.js";
+import type { Plan } from "./plan.js";
+
+/** `plan` warns; `apply` and `destroy` refuse, or go on under --take-over. */
+export type Stance = "warn" | "refuse" | "go on";
+
+const MOST_CONFLICTS_NAMED = 20;
+
+export function reportConflicts({ intent, switches }: Plan, diagnostics: Diagnostics, stance: Stance): void {
+  const code = stance === "refuse" ? "foreign-flow" : "take-over";
+  const marked = switches.filter((plan) => earlierMark(plan) !== undefined);
+  if (marked.length > 0) {
+    const [old, now] = [Number(earlierMark(marked[0])! >> 48n), intent.owner].map(cookieSetting);
+    const where = switchAndMore(marked[0].intent, marked.length - 1);
+    const message = `on ${where}, flows that ofcc wrote under \`${old}\` are in the way of this policy's \`${now}\``;
+    diagnostics.report(code, marked[0].intent.span, message, {
+      hint: `run \`ofcc destroy\` on the policy with \`${old}\`; --take-over leaves its other flows and groups behind`,
+    });
+  }
+  for (const plan of switches) {
+    const { name, span } = plan.intent;
+    const mark = earlierMark(plan);
+    const conflicts = plan.conflicts.filter(
+      ({ foreign }) => mark === undefined || !(foreign.isVague || (foreign.cookie & OWNER_MASK) === mark),
+    );
+    for (const conflict of conflicts.slice(0, MOST_CONFLICTS_NAMED)) {
+      const { foreign, ours } = conflict;
+      const harm = ours
+        ? `a flow for ${ours.source!.label} (${ours.source!.place}) would overwrite`
+        : "deleting a group of ours would also delete";
+      const message = `on switch ${name}, ${harm} another owner's flow: ${flowText(foreign)}`;
+      diagnostics.report(code, span, message, { hint: hintFor(conflict, stance) });
+    }
+    const more = conflicts.length - MOST_CONFLICTS_NAMED;
+    if (more > 0) diagnostics.report(code, span, `switch ${name} has ${more} more such flows`);
+  }
+}
+
+function hintFor({ foreign, ours }: Conflict, stance: Stance): string {
+  if (stance === "go on") return "`ofcc destroy` will not bring it back";
+  if (!ours) return "point that flow elsewhere first, or pass --take-over to lose it";
+  const isDefault = /^cookie=0x0,table=0,priority=0 actions=(output:)?normal$/i.test(flowText(foreign));
+  return isDefault
+    ? "OVS gives every new bridge this flow; `apply --take-over` replaces it with the policy's forwarding"
+    : "`apply` goes ahead only with --take-over; or remove that flow, or give ofcc other `tables`";
+}
+
+/** The owner's bits of a flow whose cookie is otherwise the very hash that ours has: only ofcc can have written it. */
+function earlierMark({ conflicts }: SwitchPlan): bigint | undefined {
+  const twin = conflicts.find(({ foreign, ours }) => ours && ((foreign.cookie ^ ours.cookie) & ~OWNER_MASK) === 0n);
+  return twin && twin.foreign.cookie & OWNER_MASK;
+}
+
+function cookieSetting(owner: number): string {
+  return `cookie 0x${owner.toString(16).padStart(4, "0")}`;
+}
