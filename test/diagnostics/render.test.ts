@@ -93,6 +93,12 @@ test("SARIF names its rules, encodes paths and makes no link of users' text", ()
   expect(result.fixes[0].artifactChanges[0].replacements[0].insertedContent).toEqual({ text: "1" });
 });
 
+test("SARIF doubles braces, which would else be placeholders", () => {
+  const { runs } = JSON.parse(renderSarif([diagnostic("unclosed-block", undefined, "a {0} b")], "1.2.3"));
+  expect(runs[0].results[0].message.text).toBe("a {{0}} b");
+  expect(runs[0].tool.driver.rules[0].shortDescription.text).toBe("A `{{` has no `}}`.");
+});
+
 test("a GitHub annotation is one line, whatever the message holds", () => {
   expect(renderGithub([FULL])).toBe(
     "::error file=my site/a%2Cb.ofc,line=2,endLine=2,col=17,endColumn=20,title=damaged-file::" +

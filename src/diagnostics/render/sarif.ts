@@ -9,9 +9,9 @@ export function renderSarif(found: readonly Diagnostic[], version: string): stri
   const codes = unique(found.map(({ code }) => code));
   const rules = codes.map((id) => ({
     id,
-    shortDescription: { text: catalogue[id].summary },
-    fullDescription: { text: catalogue[id].explanation },
-    help: { text: catalogue[id].explanation, markdown: catalogue[id].explanation },
+    shortDescription: plain(catalogue[id].summary),
+    fullDescription: plain(catalogue[id].explanation),
+    help: { ...plain(catalogue[id].explanation), markdown: plain(catalogue[id].explanation).text },
     defaultConfiguration: { level: catalogue[id].severity },
   }));
   const results = found.map(({ code, severity, message, hint, span, related, fix }) => ({
@@ -32,9 +32,9 @@ export function renderSarif(found: readonly Diagnostic[], version: string): stri
   return `${JSON.stringify(log, null, 2)}\n`;
 }
 
-/** Even in SARIF's plain text, `[words](target)` is a link. */
+/** Even in SARIF's plain text, `[words](target)` is a link, and a brace that is not doubled marks a placeholder. */
 function plain(text: string): { text: string } {
-  return { text: text.replace(/\[([^[\]]*)\](?=\()/g, "\\[$1\\]") };
+  return { text: text.replace(/\[([^[\]]*)\](?=\()/g, "\\[$1\\]").replace(/[{}]/g, "$&$&") };
 }
 
 function physical(span: Span): { artifactLocation: object; region: object } {
