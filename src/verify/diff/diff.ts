@@ -19,7 +19,7 @@ export interface BehaviourChange {
   readonly at: readonly string[];
   /** Whether `at` is every switch that both versions have, and more than one. */
   readonly everywhere: boolean;
-  /** Given where the caches have both families and only one is affected. */
+  /** Given where only one is affected, unless the caches have that one alone. */
   readonly family?: Family;
   readonly down: readonly string[];
   readonly before: string;
@@ -49,7 +49,8 @@ function behaviourChanges(old: Compilation, now: Compilation): BehaviourChange[]
     oldSwitches.has(at.name) ? [[oldSwitches.get(at.name)!, at]] : [],
   );
   const caches = [...old.policy.caches, ...now.policy.caches];
-  const dualStack = FAMILIES.every((family) => caches.some((cache) => hasFamily(cache, family)));
+  const served = FAMILIES.filter((family) => caches.some((cache) => hasFamily(cache, family)));
+  const implied = served.length > 1 ? undefined : (served[0] ?? 4);
   const changes = new Map<string, BehaviourChange>();
   for (const family of FAMILIES) {
     let naming: Naming | undefined;
@@ -75,7 +76,7 @@ function behaviourChanges(old: Compilation, now: Compilation): BehaviourChange[]
       const key = `${words} ${change.at.join()}`;
       const other = changes.get(key);
       const everywhere = pairs.length > 1 && change.at.length === pairs.length;
-      changes.set(key, { ...(other ?? change), everywhere, family: dualStack && !other ? family : undefined });
+      changes.set(key, { ...(other ?? change), everywhere, family: other || family === implied ? undefined : family });
     }
   }
   return [...changes.values()].sort((a, b) => a.down.length - b.down.length);

@@ -15,11 +15,16 @@ export interface Named {
   readonly packets: Bdd;
 }
 
+interface Class {
+  readonly name: string;
+  readonly packets: Bdd;
+}
+
 /** For one family. `versions` holds the old policy's sets and the new one's, and `pair` a switch in each. */
 export class Naming {
   private readonly space: Space;
   /** The widest first. */
-  private readonly classes: { readonly name: string; readonly packets: Bdd }[];
+  private readonly classes: Class[];
   private readonly sendersOf: (set: Bdd) => Bdd;
   private readonly userNames: ReadonlySet<string>[];
   private readonly unions = new Map<string, Bdd>();
@@ -62,10 +67,24 @@ export class Naming {
         if (part !== NONE && wholly) part = space.minus(part, sendersOf(space.minus(one.packets, packets)));
         if (part === NONE) continue;
         rest = space.minus(rest, part);
-        const traffic = wholly ? one.name : one.name ? `part of ${one.name}` : "other traffic";
+        const traffic = wholly ? one.name : one.name ? this.partOf(one, part) : "other traffic";
         yield { traffic, ...this.who(sendersOf(part), pair, senders), packets: part };
       }
     }
+  }
+
+  /** "web except news" where that is exact, as it is below a narrower rule. */
+  private partOf({ name, packets }: Class, part: Bdd): string {
+    const { space, classes } = this;
+    const spared = classes.filter(
+      (other) =>
+        space.meets(other.packets, packets) &&
+        !space.meets(other.packets, part) &&
+        classes.every((namesake) => namesake.name !== other.name || namesake.packets === other.packets),
+    );
+    const left = space.minus(packets, space.union(spared.map((other) => other.packets)));
+    const exact = spared.length > 0 && space.covers(part, space.and(left, this.sendersOf(part)));
+    return exact ? `${name} except ${listOf(unique(spared.map((other) => other.name)), Infinity)}` : `part of ${name}`;
   }
 
   private who(set: Bdd, pair: readonly Switch[], senders: Bdd): Pick<Named, "from" | "users"> {

@@ -68,6 +68,21 @@ test("both families make one line, and one family is named", () => {
   expect(lead("", "steer web -> core1", dual)).toEqual(["web (IPv4) from anyone at every switch: origin → core1"]);
 });
 
+test("a family that no cache has is named, or its line would contradict the others", () => {
+  expect(lead("steer web from bob -> edge1", "steer web -> drop").sort()).toEqual([
+    "web (IPv6) from anyone at every switch: origin → drop",
+    "web from anyone but bob at every switch: origin → drop",
+    "web from bob at every switch: edge1 → drop",
+  ]);
+});
+
+test("what a narrower rule keeps is named", () => {
+  const base = `${CAMPUS}traffic news { tcp 80; to 203.0.113.0/28 }\nsteer news -> origin\n`;
+  expect(lead("steer web from staff -> edge1", "steer web from staff -> core1", base)).toEqual([
+    "web except news from staff at every switch: edge1 → core1",
+  ]);
+});
+
 test("rewording and harmless reordering change no behaviour", () => {
   const old = "steer web from staff -> edge1\nsteer web from guests -> core1";
   const now =
