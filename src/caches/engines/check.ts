@@ -15,7 +15,8 @@ import { LONGEST_URL, requestUrl } from "./urls.js";
 const HTTPS_PORT = 443;
 
 export function checkEngines({ policy, contents }: Compilation, diagnostics: Diagnostics): void {
-  for (const rule of policy.rules) checkProtocols(rule, diagnostics);
+  const firstForHttps = policy.rules.find((rule) => hasPort(tcpPortsOf([rule]), HTTPS_PORT));
+  for (const rule of policy.rules) checkProtocols(rule, rule === firstForHttps, diagnostics);
   for (const cache of policy.caches) {
     if (cache.engine === "none") continue;
     checkStorage(cache, ENGINES[cache.engine].title, diagnostics);
@@ -41,17 +42,21 @@ export function checkEngines({ policy, contents }: Compilation, diagnostics: Dia
   }
 }
 
-function checkProtocols(rule: Rule, diagnostics: Diagnostics): void {
+/** An earlier rule for port 443 may have taken all of it. Only lint can tell, so such cases are left to `check`. */
+function checkProtocols(rule: Rule, isFirstForHttps: boolean, diagnostics: Diagnostics): void {
   const cache = cachesOf(rule).find(({ engine }) => engine !== "none");
-  const foreign = [
-    ...(rule.traffic.some((traffic) => traffic.ports.udp.length > 0) ? ["UDP"] : []),
-    ...(hasPort(tcpPortsOf([rule]), HTTPS_PORT) ? ["HTTPS (tcp 443)"] : []),
-  ];
-  if (!cache || foreign.length === 0) return;
-  const message = `this rule sends ${foreign.join(" and ")} to "${cache.name}", whose engine answers only plain HTTP`;
-  diagnostics.report("engine-protocol", rule.span, message, {
-    hint: "Leave that traffic out of the class, or give the cache `engine none` and run your own server there.",
-  });
+  if (!cache) return;
+  const warn = (code: "engine-protocol" | "https-to-cache", what: string): void =>
+    diagnostics.report(
+      code,
+      rule.span,
+      `this rule sends ${what} to "${cache.name}", whose engine answers only plain HTTP`,
+      {
+        hint: "Leave that traffic out of the class, or give the cache `engine none` and run your own server there.",
+      },
+    );
+  if (rule.traffic.some((traffic) => traffic.ports.udp.length > 0)) warn("engine-protocol", "UDP");
+  if (isFirstForHttps) warn("https-to-cache", "HTTPS (tcp 443)");
 }
 
 function checkStorage(cache: Cache, title: string, diagnostics: Diagnostics): void {

@@ -11,7 +11,7 @@ export const cachesCodes = {
   },
   "engine-protocol": {
     severity: "warning",
-    summary: "A rule sends UDP or HTTPS to an engine that answers only plain HTTP.",
+    summary: "A rule sends UDP to an engine that answers only plain HTTP.",
     explanation:
       "The switches will deliver that traffic and the engine will not serve it, so it fails for users. Take it out " +
       "of the traffic class. For a server of your own, such as a DNS resolver, give the cache `engine none`.",

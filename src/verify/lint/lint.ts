@@ -21,7 +21,10 @@ export function lintPolicy(policy: Policy, others: readonly Diagnostic[] = []): 
   const wiring = new Wiring(policy);
   lintRules(families, wiring, diagnostics);
   lintCaches(wiring, diagnostics);
-  lintUsers(families, diagnostics);
+  lintUsers(families, wiring, diagnostics);
   lintUnused(policy, diagnostics);
-  return applySilencing(policy, [...others, ...diagnostics.all]);
+  // Compiling warns of the plain cases of HTTPS. Lint finds them again, with an example.
+  const own = new Set(diagnostics.all.filter(({ code }) => code === "https-to-cache").map(({ span }) => span));
+  const kept = others.filter(({ code, span }) => code !== "https-to-cache" || !own.has(span));
+  return applySilencing(policy, [...kept, ...diagnostics.all]);
 }

@@ -1,12 +1,14 @@
-// What each rule is left with by those before it: nothing, one address family only, or HTTPS.
+// What each rule is left with by those before it: nothing, one address family only, HTTPS, or traffic to lose.
 import type { Diagnostics } from "../../diagnostics/diagnostic.js";
 import { placeOf, type Span } from "../../diagnostics/source.js";
-import type { Rule } from "../../model/policy.js";
+import type { Cache, Rule } from "../../model/policy.js";
 import { unique } from "../../support/maps.js";
 import type { Wiring } from "../evaluate/wiring.js";
 import { ALL, NONE, type Bdd } from "../sets/bdd.js";
 import { firstChoices, hasFamily, type PolicySets } from "../sets/policy-sets.js";
 import { listOf, namesOf } from "../wording.js";
+import { checkFailover } from "./caches.js";
+import { witness } from "./witness.js";
 
 const HTTPS_PORT = 443;
 
@@ -54,21 +56,39 @@ export function lintRules(families: readonly PolicySets[], wiring: Wiring, diagn
   const scopes = families.map((sets) => scopesOf(sets, wiring));
   const https = space.and(space.protocol("tcp"), space.equal("dst_port", HTTPS_PORT));
   const taken = families.map(() => NONE);
+  const perhapsTaken = families.map(() => NONE);
   /** Whatever a placement takes under one rule, it leaves none of for a later rule of its own. */
   const takenByTarget = families.map(() => new Map<Rule["target"] | undefined, Bdd>());
   scopes[0].forEach(({ rule }, index) => {
     const own = scopes.map((list) => list[index]);
     const earlier = taken.map((set, side) => space.or(set, takenByTarget[side].get(rule?.target) ?? NONE));
+    const example = (of: (scope: Scope, side: number) => Bdd, down?: readonly Cache[]): string =>
+      witness(families, wiring, own.map(of), down);
+    const surely = ({ least }: Scope, side: number): Bdd => space.minus(least, perhapsTaken[side]);
     if (rule && own.every(({ most }) => most === NONE)) reportEmpty(families, rule, own, diagnostics);
     else if (rule && own.every(({ most }, side) => space.covers(earlier[side], most)))
-      reportShadowed(families[0], scopes, index, diagnostics);
+      reportShadowed(
+        families[0],
+        scopes,
+        index,
+        example(({ most }) => most),
+        diagnostics,
+      );
     else if (rule) {
-      families.forEach((sets, side) => checkFamily(sets, scopes[side], index, taken[side], diagnostics));
+      families.forEach((sets, side) =>
+        checkFamily(sets, wiring, scopes[side], index, [taken[side], perhapsTaken[side]], diagnostics),
+      );
       if (own.some(({ most }, side) => !space.covers(taken[side], space.and(most, https))))
-        reportHttps(rule, diagnostics);
+        reportHttps(
+          rule,
+          example((scope, side) => space.and(surely(scope, side), https)),
+          diagnostics,
+        );
     }
+    if (rule) checkFailover(rule, (down) => example(surely, down), diagnostics);
     own.forEach(({ least, most }, side) => {
       taken[side] = space.or(taken[side], least);
+      perhapsTaken[side] = space.or(perhapsTaken[side], most);
       if (most !== least) takenByTarget[side].set(rule?.target, space.or(earlier[side], most));
     });
   });
@@ -87,7 +107,13 @@ function reportEmpty(families: readonly PolicySets[], rule: Rule, own: Scope[], 
   diagnostics.report("empty-rule", rule.span, `this rule can never match: ${reason}`, { hint });
 }
 
-function reportShadowed({ space }: PolicySets, scopes: Scope[][], index: number, diagnostics: Diagnostics): void {
+function reportShadowed(
+  { space }: PolicySets,
+  scopes: Scope[][],
+  index: number,
+  example: string,
+  diagnostics: Diagnostics,
+): void {
   const { rule, span } = scopes[0][index];
   const takes = (side: number, other: number): Bdd => {
     const scope = scopes[side][other];
@@ -108,14 +134,21 @@ function reportShadowed({ space }: PolicySets, scopes: Scope[][], index: number,
     span,
     `this rule can never match: ${listOf(spans.map(placeOf))} ${verb} all its packets`,
     {
-      hint: "The first rule that matches decides. Move this one up, or remove it.",
+      hint: `The first rule that matches decides. Move this one up, or remove it.${example}`,
       related: spans.slice(0, 10).map((other) => ({ span: other, message: "this comes first" })),
     },
   );
 }
 
 /** Quiet where no gateway has the family, and where a later rule deals with it on purpose. */
-function checkFamily(sets: PolicySets, scopes: Scope[], index: number, taken: Bdd, diagnostics: Diagnostics): void {
+function checkFamily(
+  sets: PolicySets,
+  wiring: Wiring,
+  scopes: Scope[],
+  index: number,
+  [taken, perhapsTaken]: Bdd[],
+  diagnostics: Diagnostics,
+): void {
   const { space, policy, family } = sets;
   const { rule, written, span } = scopes[index];
   const lacking = firstChoices(rule!).filter((cache) => !hasFamily(cache, family));
@@ -125,19 +158,20 @@ function checkFamily(sets: PolicySets, scopes: Scope[], index: number, taken: Bd
     .slice(index + 1)
     .reduce((left, { most }) => space.minus(left, most), space.minus(written, taken));
   if (skipped === NONE) return;
+  const example = witness([sets], wiring, [space.minus(skipped, space.or(perhapsTaken, scopes[index].most))]);
   const verb = lacking.length === 1 ? "has" : "have";
   diagnostics.report(
     "skipped-family",
     span,
     `IPv${family} goes past this rule: ${namesOf(lacking)} ${verb} no IPv${family} address`,
     {
-      hint: `Give ${lacking[0].name} an IPv${family} address, or say in a later rule where that traffic goes.`,
+      hint: `Give ${lacking[0].name} an IPv${family} address, or say in a later rule where that traffic goes.${example}`,
       related: [{ span: lacking[0].spans.ip ?? lacking[0].span, message: `the addresses of ${lacking[0].name}` }],
     },
   );
 }
 
-function reportHttps(rule: Rule, diagnostics: Diagnostics): void {
+function reportHttps(rule: Rule, example: string, diagnostics: Diagnostics): void {
   const caches = unique([...firstChoices(rule), ...rule.fallbacks]).filter(({ engine }) => engine !== "none");
   if (caches.length === 0) return;
   const traffic = rule.traffic.find(({ ports }) =>
@@ -148,7 +182,7 @@ function reportHttps(rule: Rule, diagnostics: Diagnostics): void {
     rule.span,
     `this rule steers TCP port 443 to ${namesOf(caches)}, where HTTPS cannot be opened`,
     {
-      hint: "Leave port 443 out of the class, or steer it to `origin` in an earlier rule.",
+      hint: "Leave port 443 out of the class, or steer it to `origin` in an earlier rule." + example,
       related: [{ span: traffic.spans.tcp ?? traffic.span, message: `the ports of ${traffic.name}` }],
     },
   );

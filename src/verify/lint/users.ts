@@ -3,8 +3,10 @@ import type { User } from "../../model/policy.js";
 import { formatAddress, formatMac, formatPattern } from "../../support/address-text.js";
 import { addressBits, countOnes, exactly, MAC_BITS, ones, type Masked } from "../../support/bits.js";
 import { append, remember } from "../../support/maps.js";
+import type { Wiring } from "../evaluate/wiring.js";
 import type { PolicySets } from "../sets/policy-sets.js";
 import { namesOf } from "../wording.js";
+import { witness } from "./witness.js";
 
 interface Holding extends Masked {
   readonly user: User;
@@ -13,8 +15,10 @@ interface Holding extends Masked {
 
 /** Past this many, more partners would change only a count, and finding them all could take quadratic time. */
 const MOST_PARTNERS = 100;
+/** A table of users can overlap in thousands of rows, and an editor lints on each change. */
+const MOST_EXAMPLES = 100;
 
-export function lintUsers(families: readonly PolicySets[], diagnostics: Diagnostics): void {
+export function lintUsers(families: readonly PolicySets[], wiring: Wiring, diagnostics: Diagnostics): void {
   const { space, policy } = families[0];
   const partners = new Map<User, { shared: string; others: Set<User> }>();
   const compare = (holdings: Holding[], format: (pattern: Masked) => string): void => {
@@ -39,11 +43,14 @@ export function lintUsers(families: readonly PolicySets[], diagnostics: Diagnost
     ({ value }) => formatMac(value),
   );
 
+  let examples = 0;
   for (const [user, { shared, others }] of partners) {
     const [first] = others;
+    const both = families.map((sets) => space.and(sets.user(user), sets.user(first)));
+    const example = examples++ < MOST_EXAMPLES ? witness(families, wiring, both) : "";
     const names = others.size < MOST_PARTNERS ? namesOf(others) : `${first.name} and many more`;
     diagnostics.report("overlapping-users", user.span, `${user.name} overlaps ${names}`, {
-      hint: `A packet from ${shared} belongs to both, so the first rule for either takes it. Set them apart by \`ip\`, \`mac\`, \`at\` or \`vlan\`.`,
+      hint: `A packet from ${shared} belongs to both, so the first rule for either takes it. Set them apart by \`ip\`, \`mac\`, \`at\` or \`vlan\`.${example}`,
       related: [{ span: first.span, message: `${first.name} is declared here` }],
     });
   }

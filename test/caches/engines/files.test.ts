@@ -39,7 +39,8 @@ describe("what an engine cannot do", () => {
       policy("", "exchange x { caches c, 192.0.2.8:3128; controller [2001:db8::7]:3128 }"),
       /cannot reach its peer 2001:db8::7/,
     ],
-    [policy("", "traffic t { tcp 443; udp 53 }\nsteer t -> c"), /^engine-protocol: this rule sends UDP and HTTPS/],
+    [policy("", "traffic t { udp 53 }\nsteer t -> c"), /^engine-protocol: this rule sends UDP/],
+    [policy("", "traffic t { tcp 443 }\nsteer t -> c"), /^https-to-cache: this rule sends HTTPS/],
     [policy("", "steer web -> c via nat", "198.51.100.2"), /^unknown-clients/],
     [policy('preload "list.txt"'), /^uncacheable-url: .*https:\/\/a.example/],
   ])("is said once: %#", (text, expected) => {

@@ -25,3 +25,15 @@ test("errors come as JSON on standard output", () => {
   expect(status).toBe(1);
   expect(parseValid("diagnostics", stdout).diagnostics).toMatchObject([{ code: "unknown-name", line: 14, column: 14 }]);
 });
+
+test("port 443 gets one warning, which its hint or one comment takes away", () => {
+  const rule = "steer low from staff, guests -> edge1 else core1";
+  const codes = (rules: string): string[] => {
+    const cwd = scratch({ "p.ofc": `${CAMPUS}traffic low { tcp 1..1023 }\nsteer web -> origin\n${rules}` });
+    const { diagnostics } = JSON.parse(ofcc(["check", "p.ofc", "--json"], { cwd }).stdout);
+    return diagnostics.map(({ code }: { code: string }) => code);
+  };
+  expect(codes(rule)).toEqual(["https-to-cache"]);
+  expect(codes(`traffic tls { tcp 443 }\nsteer tls -> origin\n${rule}`)).toEqual([]);
+  expect(codes(`${rule} # ofcc-ignore https-to-cache`)).toEqual([]);
+});
