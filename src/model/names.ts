@@ -74,7 +74,7 @@ export function resolveNames({ namings, references, excused, diagnostics }: Read
         ? `${quoted(name)} is ${KINDS[target.kind]}, not ${wanted}`
         : `${quoted(name)} cannot stand here`;
       const related = target && [{ span: target.span, message: "declared here" }];
-      diagnostics.report("wrong-kind", span, message, { hint: `Name ${wanted}.`, related });
+      diagnostics.report("wrong-kind", span, message, { hint: kindHint(reference, target), related });
     } else if (complete && !excused.has(name)) {
       const candidates = ++suggestions > MAX_SUGGESTIONS ? [] : namings.filter(({ kind }) => kinds.includes(kind));
       const meant = closest(name, [...candidates.map(({ value }) => value), ...reserved]);
@@ -82,4 +82,10 @@ export function resolveNames({ namings, references, excused, diagnostics }: Read
       misspelled("unknown-name", `nothing is named ${quoted(name)}`, name, meant, hint).report(diagnostics, span);
     }
   }
+}
+
+function kindHint({ name, kinds, reserved = [] }: Reference, found: Naming | undefined): string {
+  if (found?.kind === "gateway" && reserved.includes("origin")) return "Write `origin` for the way through a gateway.";
+  if (name === "any" && kinds.includes("traffic")) return "For all TCP and UDP, declare an empty class: `traffic all`.";
+  return `Name ${describeKinds(kinds, reserved)}.`;
 }

@@ -8,6 +8,9 @@ import { readText } from "../formats/text.js";
 import type { Located } from "./forms/form.js";
 import { Problem, quoted, type Reader } from "./values/problem.js";
 
+/** The heading of a spreadsheet's one column. Any other word may be a mistaken entry, and is an error. */
+const LIST_HEADER = /^(ip|(ip[ _-]?)?(address|prefix|range)|cidr|network|subnet|url)(e?s)?$/i;
+
 export class PolicyFiles {
   constructor(
     readonly files: Files,
@@ -63,12 +66,13 @@ export class PolicyFiles {
     });
   }
 
-  /** One value on each line, with blank lines and `#` comments. Undefined if anything in it was an error. */
+  /** One value on each line, perhaps under a heading, with blank lines and `#` comments. Undefined if anything in it was an error. */
   readList<T>(named: Located<string>, read: Reader<T>): T[] | undefined {
     const values: T[] = [];
     let sound = true;
     const opened = this.openAll(named, (file) => {
       let offset = 0;
+      let first = true;
       for (const line of file.text.split("\n")) {
         const entry = line.replace(/(^|\s)#.*/, "").trim();
         // A spreadsheet may quote its one column, and pad it with empty ones.
@@ -76,7 +80,8 @@ export class PolicyFiles {
           .replace(/(?<![,;\t])[,;\t]+$/, "")
           .replace(/^"(.*)"$/, "$1")
           .trim();
-        const value = text ? read(text) : undefined;
+        const value = text && !(first && LIST_HEADER.test(text)) ? read(text) : undefined;
+        first &&= !text;
         const start = offset + line.indexOf(text);
         if (value instanceof Problem) {
           value.report(this.diagnostics, { file, start, end: start + text.length });

@@ -1,7 +1,7 @@
 // `users "people.csv"`: each cell is read by the form of the `user` property that it stands for, so both mean the same.
 import type { SourceFile, Span } from "../diagnostics/source.js";
 import { readTable, type Row } from "../formats/table.js";
-import { append } from "../support/maps.js";
+import { append, remember } from "../support/maps.js";
 import { spanOf, textOf, type Item } from "../syntax/tree.js";
 import { Cursor } from "./forms/cursor.js";
 import type { Form, Located, Naming, Reading } from "./forms/form.js";
@@ -9,7 +9,7 @@ import { newName } from "./forms/names.js";
 import type { DraftOf, Drafts } from "./language/declarations.js";
 import { userProperties } from "./language/steering.js";
 import type { Reference } from "./names.js";
-import { Problem } from "./values/problem.js";
+import { Problem, quoted } from "./values/problem.js";
 import { readNewName } from "./values/words.js";
 
 const COLUMNS = {
@@ -70,10 +70,18 @@ export function readUserTable(
 /** Adds users to the groups that their rows name, and declares those that no `group` statement does. */
 export function joinGroups(memberships: readonly Membership[], groups: Drafts["group"], reading: Reading): void {
   const positions = new Map(groups.map(({ naming }, index) => [naming.value, index]));
+  const spellings = new Map(groups.map(({ naming }) => [naming.value.toLowerCase(), naming.value]));
   const joined = new Map<number, Reference<"user">[]>();
   for (const { group, user } of memberships) {
     let position = positions.get(group.value);
     if (position === undefined) {
+      // A second group would leave this user out of the first one's rules, in silence.
+      const meant = remember(spellings, group.value.toLowerCase(), () => group.value);
+      if (meant !== group.value) {
+        const hint = `Write ${meant}, or declare both groups in the policy.`;
+        const message = `the groups ${quoted(group.value)} and ${quoted(meant)} differ only in letter case`;
+        new Problem("wrong-case", message, { hint, write: meant }).report(reading.diagnostics, group.span);
+      }
       const naming: Naming = { kind: "group", ...group };
       reading.namings.push(naming);
       positions.set(
@@ -125,6 +133,9 @@ function wordsIn(row: Row<Column>, column: Column): readonly Item[] {
   const whole = row.text(column);
   if (!whole) return NONE;
   const { file, start, end } = row.span(column);
+  // A column of whole numbers with gaps is often exported as decimals.
+  if (column === "vlan" && /^\d+[.,]0+$/.test(whole))
+    return [{ file, start, end, kind: "word", text: whole.split(/[.,]/)[0] }];
   if (!/[\s,;]/.test(whole)) return [{ file, start, end, kind: "word", text: whole }];
   return [...whole.matchAll(/[^\s,;]+/g)].map(({ 0: text, index }) => {
     const first = Math.min(start + index, end);

@@ -43,6 +43,12 @@ export function layOut(file: SourceFile, tokens: readonly IToken[], diagnostics:
         });
         continue;
       }
+      if (isItem(previous) && belongsAbove(next, open.length)) {
+        diagnostics.report("syntax-error", tokenSpan(file, next), `a line cannot start with \`${next.image}\``, {
+          hint: "Join it to the line above. A statement goes on only after `,`, `->` or `--`, and before `else` or `via`.",
+        });
+        continue;
+      }
       while (missing > 0 && open.length > 0 && open.at(-1)!.startOffset >= unclosed[0].startOffset) {
         const deeper = indentation(file, next) - indentation(file, open.at(-1)!);
         if (deeper > 0 || (deeper === 0 && next.tokenType === t.Close)) break;
@@ -83,6 +89,11 @@ function isItem(token: IToken | undefined): boolean {
 function continues({ tokenType }: IToken, next: IToken): boolean {
   if (tokenType === t.Comma || tokenType === t.Arrow || tokenType === t.Dashes) return true;
   return next.tokenType === t.Word && /^(else|via)$/i.test(next.image);
+}
+
+/** In a block, `from` may be a tunnel's property. */
+function belongsAbove({ tokenType, image }: IToken, depth: number): boolean {
+  return tokenType === t.Arrow || tokenType === t.Dashes || (tokenType === t.Word && image === "from" && depth === 0);
 }
 
 function unclosedBraces(tokens: readonly IToken[]): IToken[] {

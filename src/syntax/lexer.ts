@@ -92,13 +92,18 @@ function mend(token: IToken, span: Span, diagnostics: Diagnostics): IToken[] {
     case t.SlashComment:
       report("syntax-error", "a comment starts with `#`", `#${image.slice(2)}`);
       return [];
+    case t.ConflictMarker:
+      diagnostics.report("syntax-error", span, "this line marks a merge conflict", {
+        hint: "Keep the lines that you want, and remove the markers.",
+      });
+      return [];
     case t.Invalid:
       diagnostics.report(
         "syntax-error",
         span,
         `${describe(span.file.text.slice(span.start, span.end))} has no meaning here`,
         {
-          hint: "Remove it, or put text in double quotes.",
+          hint: strayHint(span.file.text[span.start]),
         },
       );
       return [token];
@@ -123,6 +128,13 @@ function mend(token: IToken, span: Span, diagnostics: Diagnostics): IToken[] {
     default:
       return [token];
   }
+}
+
+function strayHint(sign: string): string {
+  if ("-<>".includes(sign))
+    return "A link is written with `--`, an arrow as `->`, and a range with `..` and no spaces.";
+  if (sign === "\\") return "Remove it. A statement goes on after `,`, `->` or `--`, and before `else` or `via`.";
+  return "Remove it, or put text in double quotes.";
 }
 
 function checkString(image: string, span: Span, diagnostics: Diagnostics): boolean {

@@ -34,11 +34,12 @@ export const OpenText = token("unclosed string", /["\u201c-\u201e][^\n{};]*/);
 export const PastedArrow = token("pasted arrow", /[\u2010-\u2015\u2212=]>|-->|[\u2192\u21d2\u27f6\u2794]/);
 export const PastedDashes = token("pasted dash", /[\u2010-\u2015\u2212]{1,2}/);
 export const PastedSpace = token("pasted space", /[\u00ad\u2000-\u200f\u2028-\u202e\u205f\u2060\u3000\ufeff]+/);
+export const ConflictMarker = token("conflict marker", /(?:<{7}|={7}|>{7}|\|{7})[^\n]*/);
 export const SlashComment = token("slash comment", /\/\/[^\n]*/);
 
 export const vocabulary: TokenType[] = [
   token("space", /[ \t\f]+/, { group: Lexer.SKIPPED }),
   token("comment", /#[^\n]*/, { group: "comments" }),
-  ...[LineEnd, Semicolon, Open, Close, Comma, PastedArrow, Arrow, Dashes, Equals, Text, SlashComment, Word],
-  ...[PastedText, OpenText, PastedDashes, PastedSpace, Invalid, Separator, AnyItem],
+  ...[LineEnd, Semicolon, Open, Close, Comma, PastedArrow, Arrow, Dashes, ConflictMarker, Equals, Text],
+  ...[SlashComment, Word, PastedText, OpenText, PastedDashes, PastedSpace, Invalid, Separator, AnyItem],
 ];

@@ -18,7 +18,18 @@ const CASES: [code: string, text: string, fixed?: string][] = [
   ["bad-value", "user u { ip «::ffff:1.2.3.300» }"],
   ["bad-value", "user u { ip «10.0.0.0/ffff::» }"],
   ["host-bits", "user u { ip «10.0.0.5/24» }", "10.0.0.0/24"],
+  ["host-bits", "user u { ip «10.1.0.0/0.0.0.255» }", "10.1.0.0/24"],
   ["out-of-range", "user u { ip «10.0.0.0/33» }"],
+  ["out-of-range", "traffic t { tcp «0» }"],
+  ["bad-value", "switch t { dpid «00:00:00:00:00:00:00:1f» }", "0x000000000000001f"],
+  ["bad-value", "network { forget «5m» }", "5min"],
+  ["bad-value", `cache d { at s:3; ${DEVICE}; never «"*.bank.example"» }`, '"bank.example"'],
+  ["bad-value", `cache d { at s:3; ${DEVICE}; never «"https://bücher.example/"» }`, '"xn--bcher-kva.example"'],
+  ["syntax-error", 'traffic t { except «"empty.txt"» }', 'file "empty.txt"'],
+  ["syntax-error", 'traffic t { to «"10.1.0.0/16"» }', "10.1.0.0/16"],
+  ["syntax-error", "steer web\n  «from» s -> c"],
+  ["syntax-error", "steer web from s\n  «->» c"],
+  ["syntax-error", "«<<<<<<< HEAD»\nsteer web -> c"],
   ["bad-value", "user u { mac «2:0:0:0:0:a» }", "02:00:00:00:00:0a"],
   ["bad-value", "user u { mac «01:00:5e:00:00:01» }"],
   ["bad-value", "gateway h { at s:3; mac 02:00:00:00:00:09; ip «224.0.0.1» }"],
@@ -85,6 +96,8 @@ const CASES: [code: string, text: string, fixed?: string][] = [
   ["duplicate-dpid", "switch t { dpid «0x1» }"],
   ["duplicate-address", "cache d { at s:3; mac «0200.0000.0001»; ip 10.0.0.9 }"],
   ["duplicate-address", "gateway h { at s:3; mac 02:00:00:00:00:09; ip «10.0.0.2» }"],
+  ["duplicate-address", "gateway h { at s:3; mac «02:00:00:00:00:01» }"],
+  ["duplicate-address", "network { forwarding normal }\ngateway h { at s:3; mac «02:00:00:00:00:02» }"],
   ["duplicate-address", "user u { mac «02:00:00:00:00:02» }"],
   ["port-in-use", "switch t { dpid 2 }\nlink «s:2» -- t:1"],
   ["not-access-port", "user u { ip 10.1.0.1; at s:1..9, «s:2» }"],
@@ -120,7 +133,31 @@ test.each(CASES)("%s: %j", (code, marked, fixed) => {
   expect(errors[0].hint).toBeTruthy();
   if (fixed === undefined) return;
   expect(errors[0].fix?.replacement).toBe(fixed);
-  expect(load(before + fixed + after).errors).toEqual([]);
+  expect(load(before + fixed + after, FILES).errors).toEqual([]);
+});
+
+test.each([
+  ["forwarding normal", "between the braces of `network`"],
+  ["traffic t { to 10.1.0.0 255.255.0.0 }", "10.1.0.0/255.255.0.0"],
+  ["traffic t { to any }", "0.0.0.0/0"],
+  ["traffic t { to 10.1.0.* }", "prefixes"],
+  ["traffic t { to 10.1.0.1-10.1.0.9 }", "prefixes"],
+  ["traffic t { to 10.1.0.1:80 }", "address alone"],
+  ["switch t { dpid 2 }\nlink s:5 - t:1", "`--`"],
+  ["steer web -> c \\\n  else origin", "goes on"],
+  ["steer web -> c via nat else origin", "last `via`"],
+  ["steer web -> c, c", "`pool`"],
+  ["steer web -> g", "`origin`"],
+  ["steer any -> c", "`traffic all`"],
+  ["placement p { k 0 }", "1 or more"],
+])("the one hint for %j says %s", (text, hint) => {
+  expect(load(SMALL_NETWORK + text).errors).toMatchObject([{ hint: expect.stringContaining(hint) }]);
+});
+
+test("a table's group in another case is an error, unless the policy declares both", () => {
+  const files = { "u.csv": "name,ip,group\nann,10.1.0.1,staff\nbo,10.1.0.2,Staff\n" };
+  expect(load('users "u.csv"', files).errors).toMatchObject([{ code: "wrong-case", fix: { replacement: "staff" } }]);
+  expect(load('users "u.csv"\ngroup staff\ngroup Staff', files).errors).toEqual([]);
 });
 
 test("one run reports every error, in order", () => {

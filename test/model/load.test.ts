@@ -116,6 +116,19 @@ describe("every form", () => {
   });
 });
 
+test("a range of ports may start at 0", () => {
+  expect(loaded("traffic low { tcp 0..1023 }").traffic[0].ports.tcp).toEqual([{ first: 1, last: 1023 }]);
+});
+
+test("spreadsheets' habits: a heading over a list, and VLAN ids as decimals", () => {
+  const policy = loaded('users "u.csv"\ntraffic t { to file "t.csv" }', {
+    "u.csv": "name;ip;vlan\nann;10.1.0.1;20.0\nbo;10.1.0.2;\ncy;10.1.0.3;30,00\n",
+    "t.csv": "# exported\nIP Prefix,\n10.2.0.0/16,\n",
+  });
+  expect(policy.users.map(({ vlan }) => vlan)).toEqual([20, undefined, 30]);
+  expect(policy.traffic[0].to!.map(formatPattern)).toEqual(["10.2.0.0/16"]);
+});
+
 test("an empty file is a policy of defaults", () => {
   expect(loaded("").network).toMatchObject({
     ...{ name: "network", forwarding: { mode: "computed" }, metric: "hops", tables: { first: 0, last: 49 } },

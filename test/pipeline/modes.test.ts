@@ -1,4 +1,6 @@
 import { expect, test } from "vitest";
+import { Diagnostics } from "../../src/diagnostics/diagnostic.js";
+import { checkCompilation } from "../../src/verify/check.js";
 import { arpRequest } from "../support/frames.js";
 import { useOvs } from "../support/ovs.js";
 import { FAR, GATEWAY, NEAR, request, SITE, testbed } from "./testbed.js";
@@ -88,4 +90,19 @@ test("a narrow `tables` is packed, and still works", async () => {
   expect((await connect("ap1:901", request())).at).toBe("ap2:20");
   expect((await connect("ap1:901", request({ protocol: "udp" }))).at).toBe("ap1:20");
   expect(network.dumpFlows("ap1").join("\n")).not.toMatch(/table=(19|[2-9]\d)/);
+});
+
+test.each(["mac", "nat"])("two routers share a virtual MAC, and steering via %s outlasts a takeover", async (via) => {
+  const rules = `gateway standby { at ap2:10; mac 02:00:00:00:00:01; ip 10.0.0.1 }
+    steer web from ap1 -> near else origin via ${via}`;
+  const bed = await normalTestbed("forwarding normal; cookie 0xffff", rules);
+  const diagnostics = new Diagnostics();
+  checkCompilation(bed, diagnostics);
+  expect(diagnostics.all.filter(({ severity }) => severity === "error")).toEqual([]);
+
+  expect((await bed.connect("ap1:901", request({ srcPort: 1 }))).at).toBe("ap1:20");
+  await bed.network.setPort("ap1:20", "down");
+  expect((await bed.connect("ap1:901", request({ srcPort: 2 }))).at).toBe("core:10");
+  await bed.reach("ap2:10", arpRequest(GATEWAY));
+  expect((await bed.connect("ap1:901", request({ srcPort: 3 }))).at).toBe("ap2:10");
 });

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { address, arpRequest, fragments, TCP } from "../support/frames.js";
+import { address, arpRequest, fragments, TCP, vlan } from "../support/frames.js";
 import { useOvs } from "../support/ovs.js";
 import { ALICE, BOB, FAR, GATEWAY, IPV6, request, SITE, testbed } from "./testbed.js";
 
@@ -215,4 +215,27 @@ test("of two users in a placement the longer prefix decides, and where it has no
   const from = (at: string, src: string) => reach(at, request({ src: address(src) }, { ethDst: GATEWAY }));
   expect([await from("ap2:901", "10.9.0.7"), await from("ap2:901", "10.9.0.8")]).toEqual([["ap2:20"], ["ap1:20"]]);
   expect([await from("ap1:901", "10.9.0.7"), await from("ap1:901", "10.9.0.8")]).toEqual([["ap1:21"], ["ap1:20"]]);
+});
+
+test("a chain fails over inside a tunnel", async () => {
+  // Unlike setup.sh, the harness allows two tags before the datapath opens, which revalidating such flows needs.
+  const rules = "tunnel cell { from ap1; outer 200; inner 101 }\nsteer web -> far else near else origin";
+  const { network, connect } = await testbed(ovs, `${SITE}\n${rules}`, { setup: undefined });
+  for (const server of ["ap2:20", "ap1:20", "core:10"]) {
+    expect((await connect("ap1:901", request())).at).toBe(server);
+    await network.setPort(server, "down");
+  }
+});
+
+test.each(["mac", "nat", "learn"])("tagged users are steered via %s, whichever gateway they address", async (via) => {
+  const rules = `link ap1:2 -- ap2:2
+    gateway second { at ap2:10; mac 02:00:00:00:00:02 }
+    user guest { mac 02:00:00:00:25:01; vlan 20 }
+    steer web from guest -> far via ${via}
+    steer web -> near via ${via}`;
+  const { connect } = await testbed(ovs, `${SITE}\n${rules}`);
+  const urgent = 0xa000;
+  const ask = (srcPort: number, tci: number) => request({ srcPort }, { tags: [vlan(tci)], ethDst: GATEWAY + 1n });
+  expect((await connect("ap1:901", ask(1, urgent | 20))).at).toBe("ap2:20");
+  expect((await connect("ap1:901", ask(2, 21))).at).toBe("ap1:20");
 });

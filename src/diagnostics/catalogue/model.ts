@@ -66,7 +66,7 @@ export const modelCodes = {
     severity: "error",
     summary: "Two devices have one MAC or one IP address.",
     explanation:
-      "Switches find each cache and gateway by its MAC, and translate to a cache by its address. Where routers share a VRRP MAC, give it to the gateway that holds it.",
+      "Switches find each cache and gateway by its MAC, and translate to a cache by its address. Gateways may share an address, and under `forwarding normal` or `forwarding table N` a virtual MAC too. `forwarding computed` has one fixed route to each MAC, so it could not follow a takeover.",
   },
   "port-in-use": {
     severity: "error",

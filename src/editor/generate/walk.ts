@@ -1,16 +1,6 @@
-import type { Properties, Property, Shape } from "../../model/forms/form.js";
-import { shapeOf } from "../../model/forms/usage.js";
+import type { Properties } from "../../model/forms/form.js";
+import { blocksOf } from "../../model/forms/usage.js";
 import { declarations } from "../../model/language/declarations.js";
-
-/** A shape and all its parts, without going into blocks. */
-export function partsOf(shape: Shape): Shape[] {
-  const inner = "parts" in shape ? shape.parts : "part" in shape ? [shape.part] : [];
-  return [shape, ...inner.flatMap(partsOf)];
-}
-
-export function blocksOf(property: Property): Properties[] {
-  return partsOf(shapeOf(property)).flatMap((shape) => (shape.type === "block" ? [shape.properties] : []));
-}
 
 /** Every block of the language, under the keywords that first lead to it. The file itself has none. */
 export function allBlocks(): Map<Properties, readonly string[]> {

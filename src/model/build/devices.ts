@@ -36,8 +36,8 @@ export function buildGateway(draft: DraftOf<"gateway">, wiring: Wiring): Gateway
   const { values } = draft;
   const holder = `gateway ${draft.naming.value}`;
   const at = wiring.plug(values.at, holder);
-  const macs = values.mac.map((mac) => wiring.claimMac(mac, holder));
-  const addresses = values.ip.map((address) => wiring.claimAddress(address, holder));
+  const macs = values.mac.map((mac) => wiring.claimGatewayMac(mac, holder));
+  const addresses = values.ip.map((address) => wiring.claimGatewayAddress(address, holder));
   return at && { kind: "gateway", ...declared(draft), at, macs, addresses, delayMs: values.delay };
 }
 

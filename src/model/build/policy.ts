@@ -15,8 +15,8 @@ import { Wiring } from "./wiring.js";
 
 /** Builds each kind after the kinds that it may name. The result is whole only if no error was reported. */
 export function buildPolicy(sources: readonly SourceFile[], drafts: Drafts, scope: Scope): Policy {
-  const wiring = new Wiring(scope);
   const network = buildNetwork(drafts, sources[0], scope);
+  const wiring = new Wiring(scope, network);
   const switches = buildSwitches(drafts, scope);
   const links = each(drafts.link, (draft) => buildLink(draft, scope, wiring));
   const gateways = each(drafts.gateway, (draft) => buildGateway(draft, wiring));

@@ -2,7 +2,7 @@ import { formatAddress, formatMac } from "../../support/address-text.js";
 import type { Address } from "../../support/bits.js";
 import type { Located } from "../forms/form.js";
 import type { PortDraft } from "../forms/names.js";
-import type { Place, Port, Range } from "../policy.js";
+import type { Network, Place, Port, Range } from "../policy.js";
 import { Claims, type Scope } from "./scope.js";
 
 /** Who holds each port, MAC and address of the network itself. */
@@ -11,7 +11,10 @@ export class Wiring {
   private readonly ports: Claims<number>;
   private readonly addresses: Claims<string>;
 
-  constructor(private readonly scope: Scope) {
+  constructor(
+    private readonly scope: Scope,
+    private readonly network: Network,
+  ) {
     const { diagnostics } = scope;
     this.ports = new Claims(
       diagnostics,
@@ -47,6 +50,25 @@ export class Wiring {
     const text = formatAddress(value);
     this.addresses.claim(text, () => text, holder, span);
     return value;
+  }
+
+  /** Routers share a virtual MAC under VRRP or HSRP, but only a switch that learns can follow it. Gateways claim first. */
+  claimGatewayMac(mac: Located<bigint>, holder: string): bigint {
+    const first = this.macs.holderOf(mac.value);
+    if (!first) return this.claimMac(mac, holder);
+    if (first.holder !== holder && this.network.forwarding.mode === "computed") {
+      const message = `${formatMac(mac.value)} already belongs to ${first.holder}, and \`forwarding computed\` routes a MAC to one port`;
+      this.scope.diagnostics.report("duplicate-address", mac.span, message, {
+        hint: "For routers that share a virtual MAC, use `forwarding normal`, or plug both into a plain switch and declare its port as one gateway.",
+        related: [{ span: first.span, message: "first given here" }],
+      });
+    }
+    return mac.value;
+  }
+
+  /** Nothing is routed by a gateway's address, so gateways may share one. */
+  claimGatewayAddress(address: Located<Address>, holder: string): Address {
+    return this.addresses.holderOf(formatAddress(address.value)) ? address.value : this.claimAddress(address, holder);
   }
 
   /** Where a user is. A range skips the ports that are taken, but a single one must be free. */

@@ -91,7 +91,15 @@ export class Cursor {
   }
 
   private advice(): Problem["advice"] {
-    const { next, others = [] } = this;
+    const { next, words = [], others = [] } = this;
+    if (next?.kind === "string" && words.includes("file") && !/^[\d./]*$|::/.test(next.text))
+      return { write: `file ${textOf(next)}` };
+    if (this.keyword === "steer" && /^(from|else)$/.test(next?.text ?? ""))
+      return { hint: "The order is: the classes, `from`, `->` and the target, each `else`, and last `via`." };
+    if (next?.kind === "," && words.includes("else"))
+      return {
+        hint: "A rule has one target. Write `else` before a standby cache, or declare a `pool` to share the load.",
+      };
     if (next?.kind === "word" && others.some((what) => what.endsWith("in quotes"))) return { write: `"${next.text}"` };
     if (next?.kind === "string" && others.length > 0 && /^[\w.:/-]+$/.test(next.text))
       return { hint: "Leave out the quotes.", write: next.text };

@@ -1,11 +1,12 @@
 import { Diagnostics } from "../../diagnostics/diagnostic.js";
 import type { Span } from "../../diagnostics/source.js";
 import { spanOf, textOf, type Item, type Statement } from "../../syntax/tree.js";
-import { closest, misspelled } from "../suggest.js";
+import { closest, either, misspelled } from "../suggest.js";
 import { quoted } from "../values/problem.js";
 import { readList } from "./combine.js";
 import { Cursor } from "./cursor.js";
 import { newReading, type Form, type Properties, type Reading } from "./form.js";
+import { blocksOf } from "./usage.js";
 
 type Take = (keyword: string, values: unknown[], span: Span) => void;
 
@@ -81,7 +82,8 @@ function readValues(form: Form<unknown>, cursor: Cursor, properties: Properties)
     /word|string/.test(items[cursor.index + 2]?.kind ?? "");
   const values = readList(form, cursor, [], ends);
   while (cursor.next?.kind === cursor.previous.kind && !cursor.damaged && !isKeyword(cursor.next, properties)) {
-    reportMissing(",", cursor);
+    if (/^255(\.\d+){3}$/.test(cursor.next.text)) reportLooseMask(cursor);
+    else reportMissing(",", cursor);
     readList(form, cursor, values, ends);
   }
   return values;
@@ -92,18 +94,14 @@ function readKeyword(cursor: Cursor, properties: Properties): string | undefined
   if (probe) probe.properties = properties;
   const item = cursor.take();
   if (isKeyword(item, properties)) return item.text;
-  const known = Object.keys(properties);
-  const meant = item.kind === "word" ? closest(item.text, known) : undefined;
+  const meant = item.kind === "word" ? closest(item.text, Object.keys(properties)) : undefined;
   if (item.kind !== "invalid") {
-    const hint = /^(else|via)$/.test(item.text)
-      ? "In a `steer`, each `else` comes after the target, and `via` comes last."
-      : `A statement here starts with one of: ${known.join(", ")}.`;
     misspelled(
       "unknown-keyword",
       `${quoted(textOf(item))} cannot start a statement here`,
       item.text,
       meant,
-      hint,
+      keywordHint(item.text, properties),
     ).report(reading.diagnostics, spanOf(item));
   }
   // The guess may be wrong, so errors in the rest of the header would mislead.
@@ -113,6 +111,23 @@ function readKeyword(cursor: Cursor, properties: Properties): string | undefined
     for (const inner of statement.block?.statements ?? []) reading.excused.add(inner.items[1]?.text ?? "");
   }
   return meant;
+}
+
+function keywordHint(word: string, properties: Properties): string {
+  if (/^(else|via)$/.test(word)) return "In a `steer`, each `else` comes after the target, and `via` comes last.";
+  const known = Object.keys(properties);
+  const owners = known.filter((keyword) => blocksOf(properties[keyword]).some((inner) => Object.hasOwn(inner, word)));
+  if (owners.length > 0) return `It belongs between the braces of ${either(owners.map(quoted))}.`;
+  return `A statement here starts with one of: ${known.join(", ")}.`;
+}
+
+/** A comma here would make the mask a second address. */
+function reportLooseMask({ reading, previous, next }: Cursor): void {
+  const gap = { file: previous.file, start: previous.end, end: next!.start };
+  reading.diagnostics.report("syntax-error", spanOf(next!), "expected `/` before this mask", {
+    hint: `Write ${previous.text}/${next!.text}.`,
+    fix: { title: "Write /", span: gap, replacement: "/" },
+  });
 }
 
 function reportMissing(sign: "," | ";", { reading, previous, next }: Cursor, replacesNext = false): void {

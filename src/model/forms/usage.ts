@@ -1,4 +1,4 @@
-import type { Property, Shape } from "./form.js";
+import type { Properties, Property, Shape } from "./form.js";
 
 /** How a statement is written, as hints and the reference show it: `tcp any | PORTS, ...`. */
 export function usageOf(keyword: string, property: Property): string {
@@ -30,4 +30,14 @@ function spell(shape: Shape, inner: boolean): string {
     case "block":
       return "{ ... }";
   }
+}
+
+/** A shape and all its parts, without going into blocks. */
+export function partsOf(shape: Shape): Shape[] {
+  const inner = "parts" in shape ? shape.parts : "part" in shape ? [shape.part] : [];
+  return [shape, ...inner.flatMap(partsOf)];
+}
+
+export function blocksOf(property: Property): Properties[] {
+  return partsOf(shapeOf(property)).flatMap((shape) => (shape.type === "block" ? [shape.properties] : []));
 }

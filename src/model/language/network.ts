@@ -38,10 +38,10 @@ export const networkProperties = {
     doc: "The tables that ofcc may use, within 0..253. Packets must enter at the first.",
   },
   cookie: {
-    // 0 is every other flow's cookie, and 0xffff would reach the reserved group ids.
-    form: wholeNumber("a cookie", 1, 0xfffe),
+    // 0 is every other flow's cookie.
+    form: wholeNumber("a cookie", 1, 0xffff),
     default: "0x0fcc",
-    doc: "The top 16 bits of each cookie and group id, from 1 to 0xfffe. They tell this policy's flows from all others.",
+    doc: "The top 16 bits of each cookie and group id, from 1 to 0xffff. They tell this policy's flows from all others.",
   },
   extensions: {
     form: oneOf("nicira", "none"),

@@ -18,7 +18,7 @@ import type { Properties } from "../forms/form.js";
 import { place, reference } from "../forms/names.js";
 import type { Via } from "../policy.js";
 import { readEndpoint } from "../values/addresses.js";
-import { integer, rangeOf, readTransportPort } from "../values/numbers.js";
+import { integer, rangeOf, readTransportPorts } from "../values/numbers.js";
 import { Problem } from "../values/problem.js";
 import { metric } from "./network.js";
 
@@ -27,7 +27,7 @@ const ENDS = ["origin", "drop"] as const;
 
 const ports = choice(
   map(word("any"), () => ANY_PORT),
-  value("range", "a port or a range of ports", rangeOf(readTransportPort)),
+  value("range", "a port or a range of ports", readTransportPorts),
 );
 const destinations = choice(after("file", path), pattern);
 export const caches = reference(["cache", "group"]);

@@ -11,14 +11,7 @@ export const readAddress: Reader<Address> = (text) => {
   if (text.includes("/")) return notA("a single address", text, "Leave out the mask.", text.split("/")[0]);
   const parts = /^(\d+)\.(\d+)\.(\d+)\.(\d+)$/.exec(text)?.slice(1);
   if (parts) return readIpv4(text, parts);
-  if (text.split(":", 3).length < 3) {
-    const isName = /^[a-z][\w.-]*$/i.test(text);
-    return notA(
-      AN_ADDRESS,
-      text,
-      `${isName ? "Names are never resolved. " : ""}Write an address such as 10.0.0.1 or fd00::1.`,
-    );
-  }
+  if (text.split(":", 3).length < 3) return notA(AN_ADDRESS, text, addressHint(text));
   if (text.includes("%")) return notA(AN_ADDRESS, text, "A switch cannot match a zone id.", text.split("%")[0]);
   try {
     if (/^[\da-f:.]{2,45}$/i.test(text) && !/[:.]0\d+\.|\.0\d/.test(text)) {
@@ -29,6 +22,14 @@ export const readAddress: Reader<Address> = (text) => {
   }
   return notA("an IPv6 address", text, "Write eight groups of up to four hexadecimal digits, or fewer with one `::`.");
 };
+
+function addressHint(text: string): string {
+  if (text === "any") return "For any address, leave the property out or write 0.0.0.0/0, ::/0.";
+  if (/^[\d.]+(\*[.*]*|(-|\.\.)[\d.]+)$/.test(text))
+    return "Write a run of addresses as prefixes, such as 10.0.0.0/24.";
+  if (/^[\d.]+:\d+$/.test(text)) return "Write the address alone: a port is a property of its own.";
+  return `${/^[a-z][\w.-]*$/i.test(text) ? "Names are never resolved. " : ""}Write an address such as 10.0.0.1 or fd00::1.`;
+}
 
 function readIpv4(text: string, parts: readonly string[]): Address | Problem {
   let value = 0;
@@ -53,6 +54,10 @@ export const readPattern: Reader<AddressPattern> = (text) => {
   if (mask instanceof Problem) return mask.within(text.slice(0, slash + 1));
   const pattern = { family: address.family, value: address.value & mask, mask };
   if (pattern.value === address.value) return pattern;
+  if (pattern.value === 0n && mask !== 0n && (mask & (mask + 1n)) === 0n) {
+    const write = formatPattern({ ...address, mask: mask ^ ones(addressBits(address.family)) });
+    return new Problem("host-bits", `${text} has a wildcard mask, as in a router's access list`, { write });
+  }
   return new Problem("host-bits", `${text} has bits set outside its mask`, {
     hint: `Write ${formatPattern(pattern)} for the network, or ${formatAddress(address)} for the one host.`,
     write: formatPattern(pattern),

@@ -21,9 +21,12 @@ export function bigInteger(what: string, least: bigint, most: bigint): Reader<bi
       if (/^0X[\da-fA-F]+$/.test(text))
         return new Problem("wrong-case", "`0X` must be `0x`", { write: text.toLowerCase() });
       if (/^[\da-f]{16}$/i.test(text)) return notA(what, text, "Hexadecimal starts with 0x.", `0x${text}`);
+      if (/^[\da-f]{2}(:[\da-f]{2}){7}$/i.test(text))
+        return notA(what, text, "Write it as one hexadecimal number.", `0x${text.replaceAll(":", "")}`);
       return notA(what, text, `Write a whole number ${bounds}.`);
     }
     const value = BigInt(text);
+    if (value < least && most >= 0xffffffffn) return outOfRange(what, text, `${least} or more`);
     return value < least || value > most ? outOfRange(what, text, bounds) : value;
   };
 }
@@ -75,6 +78,11 @@ export const readShare: Reader<number> = (text) => {
   });
 };
 
+/** Only those with one meaning: `20G` may be GB or GiB. */
+const OTHER_SPELLINGS = new Map(
+  Object.entries({ sec: "s", m: "min", mins: "min", hr: "h", Mbit: "Mbps", Gbit: "Gbps" }),
+);
+
 /** A number and a unit, as a multiple of the smallest unit. The arithmetic is exact, so `1.1kB` is 1100. */
 function quantity(
   what: string,
@@ -91,7 +99,8 @@ function quantity(
       const meant = Object.keys(units).find((known) => known.toLowerCase() === unit.toLowerCase());
       if (meant)
         return new Problem("wrong-case", `the unit \`${unit}\` must be \`${meant}\``, { write: digits + meant });
-      return notA(what, text, hint);
+      const usual = OTHER_SPELLINGS.get(unit) ?? "";
+      return notA(what, text, hint, Object.hasOwn(units, usual) ? digits + usual : undefined);
     }
     const [integral, fraction = ""] = digits.split(".");
     const scaled = BigInt(integral + fraction) * BigInt(units[unit]);
@@ -139,6 +148,9 @@ export function aboveZero(what: string, read: Reader<number>): Reader<number> {
 }
 
 export const readTransportPort = integer("a TCP or UDP port", 1, 65535);
+const readPortRange = rangeOf(readTransportPort);
+/** No server listens on port 0, so the usual `0..1023` means the same as `1..1023`. */
+export const readTransportPorts: Reader<Range> = (text) => readPortRange(text.replace(/^0(?=\.\.[1-9])/, "1"));
 /** OVS keeps the numbers above these for itself. */
 export const readSwitchPort = integer("a switch port", 1, 0xfeff);
 export const readVlan = integer("a VLAN id", 1, 4094);

@@ -16,9 +16,17 @@ export const readNewName: Reader<string> = (text) => {
 };
 
 export const readDomain: Reader<string> = (text) => {
-  if (text.length <= 253 && /^\w[\w-]*(\.\w[\w-]*)*$/.test(text)) return text.toLowerCase();
-  return notA("a domain", text, 'Write it bare and in ASCII, as in "example.org". Its subdomains are included.');
+  if (isDomain(text)) return text.toLowerCase();
+  const url = `http://${text.replace(/^(https?:\/\/)?(\*?\.)?/i, "").replace(/\.?\/?$/, "")}`;
+  const host = URL.canParse(url) && !/[/?#@:]/.test(url.slice("http://".length)) ? new URL(url).hostname : "";
+  const write = isDomain(host) ? `"${host}"` : undefined;
+  const hint = `Write it bare and in ASCII, as in ${write ?? '"example.org"'}. Its subdomains are included.`;
+  return notA("a domain", text, hint, write);
 };
+
+function isDomain(text: string): boolean {
+  return text.length <= 253 && /^\w[\w-]*(\.\w[\w-]*)*$/.test(text);
+}
 
 export const readUrl: Reader<string> = (text) => {
   if (/^https?:\/\/[^\s\p{Cc}]+$/iu.test(text) && URL.canParse(text)) return text;

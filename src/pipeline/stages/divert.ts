@@ -5,7 +5,6 @@ import { slice } from "../../openflow/fields.js";
 import type { Cause, Flow, Match } from "../../openflow/flow.js";
 import { addressBits, exactly, MAC_BITS } from "../../support/bits.js";
 import { hashText } from "../../support/hash.js";
-import { unique } from "../../support/maps.js";
 import { ETH_DST, move, PROTOCOLS, transport } from "../actions.js";
 import { FORWARD, type Context, type Step } from "../context.js";
 import { coverValues } from "../matching/masks.js";
@@ -49,24 +48,19 @@ export function divertStage(context: Context): (at: Switch) => Flow[] {
     shared.push(context.flow("divert", 500, { metadata: ACCESS, ip: transport(family, protocol, 0) }, FORWARD));
   }
 
-  for (const gateway of policy.gateways) {
+  // Gateways may share a virtual MAC.
+  const owners = new Map(policy.gateways.flatMap((gateway) => gateway.macs.map((mac) => [mac, gateway] as const)));
+  for (const [mac, gateway] of owners) {
     const cause = causes.declared(gateway);
-    for (const ethDst of unique(gateway.macs).map((mac) => exactly(mac, MAC_BITS))) {
-      for (const [family, protocol] of features.nat ? transports : []) {
-        toTrack.push({ priority: 400, match: { metadata: ACCESS, ethDst, ip: transport(family, protocol) }, cause });
-      }
-      shared.push(
-        context.flow(
-          "divert",
-          300,
-          { metadata: ACCESS, ethDst },
-          { goto: features.learn ? "look-up" : "ports" },
-          cause,
-        ),
-      );
-      // A reply that a cache routes through the gateway is restored on its way back from there.
-      if (tracks || features.learn) shared.push(context.flow("divert", 200, { ethDst }, FORWARD, cause));
+    const ethDst = exactly(mac, MAC_BITS);
+    for (const [family, protocol] of features.nat ? transports : []) {
+      toTrack.push({ priority: 400, match: { metadata: ACCESS, ethDst, ip: transport(family, protocol) }, cause });
     }
+    shared.push(
+      context.flow("divert", 300, { metadata: ACCESS, ethDst }, { goto: features.learn ? "look-up" : "ports" }, cause),
+    );
+    // A reply that a cache routes through the gateway is restored on its way back from there.
+    if (tracks || features.learn) shared.push(context.flow("divert", 200, { ethDst }, FORWARD, cause));
   }
 
   for (const family of tracks || features.learn ? features.families : []) {
