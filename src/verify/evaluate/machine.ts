@@ -79,12 +79,17 @@ export class Machine {
   private plainTable(at: Switch): Map<number | Port, bigint[]> {
     const { upward } = this.wiring;
     const table = new Map<number | Port, bigint[]>();
+    const placed = new Set<bigint>();
     for (const host of [...this.policy.gateways, ...this.policy.caches]) {
       const linked = this.wiring.connected(at, host.at.switch);
       let way = host.at;
       while (way.switch !== at && upward[way.switch.index]) way = upward[way.switch.index].peer;
       const port = linked ? (way.switch === at ? way : upward[at.index].at).port : host.at;
-      for (const mac of macsOf(host)) append(table, port, mac);
+      // Of gateways that share a virtual MAC, the first stands for the one that holds it.
+      for (const mac of macsOf(host)) {
+        if (!placed.has(mac)) append(table, port, mac);
+        placed.add(mac);
+      }
     }
     return table;
   }
