@@ -1,4 +1,5 @@
 // An included file means nothing alone, so it is checked as part of each policy that includes it.
+// A table of users counts as included, since it declares names too.
 import { posix } from "node:path";
 import { Diagnostics } from "../diagnostics/diagnostic.js";
 import { FileError, type Files } from "../formats/files.js";
@@ -53,9 +54,9 @@ export class Roots {
       const paths = new PolicyFiles(this.files, path, new Diagnostics());
       paths.open(path, undefined, (file) => {
         // Parsing only these lines keeps a large file cheap, and a half-typed block from hiding them.
-        for (const line of file.text.match(/^.*\binclude\b.*/gm) ?? []) {
+        for (const line of file.text.match(/^.*\b(include|users)\b.*/gm) ?? []) {
           for (const { items } of treeOf({ ...file, text: line }).statements) {
-            if (items[0].text !== "include" || items[1]?.kind !== "string") continue;
+            if (!/^(include|users)$/.test(items[0].text) || items[1]?.kind !== "string") continue;
             for (const included of paths.expand({ value: items[1].text, span: items[1] }))
               found.add(this.files.identity(included));
           }

@@ -89,6 +89,16 @@ test("definition, references, rename and outline reach across files", async () =
   ]);
 });
 
+test("a name that a table declares is renamed there, and in every policy that reads the table", async () => {
+  const text = `${SMALL_NETWORK}users "u.csv"\nsteer web from ann -> c\n`;
+  const files = { "a.ofc": text, "b.ofc": text, "u.csv": 'name;ip\r\n"ann";10.1.0.1\r\n' };
+  const server = await startServer(files);
+  await server.type("a.ofc", text);
+  const { changes } = await server.ask("rename", "a.ofc", { position: positionOf(text, "ann"), newName: "bea" });
+  for (const [name, old] of Object.entries(files))
+    expect(edited(old, changes[server.uri(name)] ?? [])).toBe(old.replace("ann", "bea"));
+});
+
 test("hover tells of properties, of a rule's flows and of a placement's choice", async () => {
   const server = await startServer();
   const text = `${SMALL_NETWORK}switch t { dpid 2 }\nlink s:5 -- t:1\nuser u { ip 10.1.0.1; demand t 7 }\nplacement best { k 1 }\nsteer web -> best\n`;
