@@ -218,7 +218,7 @@ test("of two users in a placement the longer prefix decides, and where it has no
 });
 
 test("a chain fails over inside a tunnel", async () => {
-  // Unlike setup.sh, the harness allows two tags before the datapath opens, which revalidating such flows needs.
+  // Revalidating such flows needs two tags allowed before the first bridge exists, which the harness does by itself.
   const rules = "tunnel cell { from ap1; outer 200; inner 101 }\nsteer web -> far else near else origin";
   const { network, connect } = await testbed(ovs, `${SITE}\n${rules}`, { setup: undefined });
   for (const server of ["ap2:20", "ap1:20", "core:10"]) {
