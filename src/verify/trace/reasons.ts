@@ -5,6 +5,7 @@ import type { Port, Rule, Traffic } from "../../model/policy.js";
 import { IP_PROTOCOL } from "../../openflow/fields.js";
 import { formatAddress } from "../../support/address-text.js";
 import { holds, type Address, type AddressPattern } from "../../support/bits.js";
+import { contentOwners } from "../check/content-owners.js";
 import { Decisions } from "../check/decisions.js";
 import type { Machine } from "../evaluate/machine.js";
 import { portName } from "../evaluate/wiring.js";
@@ -52,7 +53,9 @@ export function verdictsOn(compilation: Compilation, { space, wiring }: Machine,
   const set = setOf(sets, at, packet);
   if (socket?.kind !== "link" && socket?.kind !== "gateway" && space.meets(set, sets.content())) {
     const content = policy.contents.find(({ prefix }) => prefix.family === family && holds(prefix, packet.dst))!;
-    return [{ span: content.span, taken: true, reason: "its destination is one of these content IDs" }];
+    const owner = [...contentOwners(sets, compilation.contents)].find(([, ids]) => space.meets(set, ids))?.[0];
+    const whose = owner ? `${owner.name} owns it` : "no cache owns it, so it is dropped";
+    return [{ span: content.span, taken: true, reason: `its destination is one of these content IDs; ${whose}` }];
   }
   if (socket) return unsteered(`${portName(at)} is not an access port`);
   if (!space.meets(set, sets.leaving())) return unsteered("its destination MAC is not a gateway's");

@@ -154,3 +154,8 @@ describe("bad questions are refused", () => {
     expect(accepted).toBeGreaterThan(100);
   });
 });
+
+test("a content ID's owner is named, or that it has none", () => {
+  expect(reasons({ from: "bob", to: "10.133.0.5:80" })).toEqual([expect.stringMatching(/; edge1 owns it$/)]);
+  expect(reasons({ from: "bob", to: "10.255.0.5:80" })).toEqual([expect.stringMatching(/; no cache owns it/)]);
+});
