@@ -33,7 +33,7 @@ export const lintCodes = {
   },
   "shared-address": {
     severity: "warning",
-    summary: "A user has the address of a cache or a gateway.",
+    summary: "A user has the address of a cache, a gateway or another host.",
     explanation:
       "Two hosts with one address take each other's replies, and a cache's own fetches are never steered. Give the user the address of its own device.",
   },

@@ -7,6 +7,7 @@ import { Wiring } from "../evaluate/wiring.js";
 import { lintCaches } from "./caches.js";
 import { lintRules } from "./rules.js";
 import { applySilencing } from "./silence.js";
+import { lintTwins } from "./twins.js";
 import { lintUnused } from "./unused.js";
 import { lintUsers } from "./users.js";
 
@@ -22,6 +23,7 @@ export function lintPolicy(policy: Policy, others: readonly Diagnostic[] = []): 
   lintRules(families, wiring, diagnostics);
   lintCaches(wiring, diagnostics);
   lintUsers(families, wiring, diagnostics);
+  lintTwins(families, diagnostics);
   lintUnused(policy, diagnostics);
   // Compiling warns of the plain cases of HTTPS. Lint finds them again, with an example.
   const own = new Set(diagnostics.all.filter(({ code }) => code === "https-to-cache").map(({ span }) => span));

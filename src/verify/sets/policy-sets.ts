@@ -70,9 +70,14 @@ export class PolicySets {
   /** The conditions on a user other than its addresses. */
   besidesAddress(user: User): Bdd {
     const { space } = this;
-    return space.intersection(
+    return space.and(this.whereabouts(user), user.macs.length > 0 ? space.oneOf("eth_src", user.macs) : ALL);
+  }
+
+  /** A user's `at` and `vlan`. */
+  whereabouts(user: User): Bdd {
+    const { space } = this;
+    return space.and(
       user.places.length > 0 ? space.union(user.places.map((place) => this.place(place))) : ALL,
-      user.macs.length > 0 ? space.oneOf("eth_src", user.macs) : ALL,
       user.vlan === undefined ? ALL : space.vlan(user.vlan),
     );
   }

@@ -204,3 +204,14 @@ describe("silencing", () => {
     expect(codes('test "# ofcc-ignore it" { expect bob tcp 192.0.2.1:80 -> edge1 }')).toEqual([]);
   });
 });
+
+test.each([
+  ["ip 10.5.0.1; mac 02:00:00:00:05:02", ["2 shared-address: 10.5.0.1 belongs to both a and b"]],
+  ["ip 10.5.0.2; mac 02:00:00:00:05:01", ["2 shared-address: 02:00:00:00:05:01 belongs to both a and b"]],
+  ["ip 10.5.0.1; mac 02:00:00:00:05:02; vlan 8", []],
+  ["ip 10.6.0.0/16; mac 02:00:00:00:05:01", []],
+  ["ip fd00::5; mac 02:00:00:00:05:01", []],
+])("a host that repeats half of another: %s", (second, expected) => {
+  const users = `user a { ip 10.5.0.1; mac 02:00:00:00:05:01; vlan 7 }\nuser b { ${second} }`;
+  expect(lint(`${users}\nsteer web from a, b -> origin`)).toEqual(expected);
+});
