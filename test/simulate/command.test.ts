@@ -111,7 +111,7 @@ scenario second { objects 5; steps 20; seeds 1; baselines gateway }`;
     [["bare.ofc"], "no scenario and no logs"],
     [["p.ofc", "--requests", "-"], "cannot be a pipe"],
     [["p.ofc", "--report", "p.ofc"], "must end in .html"],
-    [["--requests", "l.csv"], "--requests and --size"],
+    [["--requests", "l.csv"], "needs --size"],
     [["--requests", "l.csv", "--size", "12"], "--size"],
     [["--requests", "l.csv", "--size", "1MB"], "shows the size of an object"],
   ])("refuses %j", (args, message) => {

@@ -108,6 +108,9 @@ async function simulate(path: string | undefined, flags: Flags): Promise<void> {
 }
 
 async function oneCache({ requests, size, replace = ["lru"], ...flags }: Flags): Promise<Outcome> {
+  if (requests && !size && !requests.some((path) => path.endsWith(".ofc"))) {
+    throw misuse("one cache with no policy needs --size", "Add --size 1GiB, or put a policy before --requests.");
+  }
   if (!requests || !size) {
     throw misuse(
       "simulate needs a policy, or else --requests and --size",

@@ -21,26 +21,43 @@ export function trainingLength(records: number, train: number): number {
   return Math.max(1, Math.floor(records * train + 1e-9));
 }
 
+/** All that a chain needs of a path: how often each place was visited and each move made. Places go by number. */
+export class Transitions<Place> {
+  readonly numbers = new Map<Place, number>();
+  readonly seen: Place[] = [];
+  readonly stays = new Map<number, number>();
+  readonly moves: Map<number, number>[] = [];
+  private latest: number | undefined;
+
+  constructor(visits: readonly Place[] = []) {
+    for (const place of visits) this.add(place);
+  }
+
+  add(place: Place): void {
+    const number = remember(this.numbers, place, () => this.seen.push(place) - 1);
+    this.moves[number] ??= new Map();
+    add(this.stays, number, 1);
+    if (this.latest !== undefined) add(this.moves[this.latest], number, 1);
+    this.latest = number;
+  }
+}
+
 export class MarkovChain<Place> {
-  private readonly numbers = new Map<Place, number>();
-  private readonly seen: Place[] = [];
+  private readonly numbers: ReadonlyMap<Place, number>;
+  private readonly seen: readonly Place[];
   /** One for each seen place, and a last one for all the others. */
   private readonly rows: Row[];
   private readonly randomness: number;
 
   /** `visits` is in time order and not empty. `everywhere` is what a random move picks from, and holds every visit. */
   constructor(
-    visits: readonly Place[],
+    visits: readonly Place[] | Transitions<Place>,
     { mobility, randomness }: Restlessness,
     private readonly everywhere: readonly Place[],
   ) {
-    const path = visits.map((place) => remember(this.numbers, place, () => this.seen.push(place) - 1));
-    const moves = this.seen.map(() => new Map<number, number>());
-    const stays = new Map<number, number>();
-    path.forEach((place, step) => {
-      add(stays, place, 1);
-      if (step > 0) add(moves[path[step - 1]], place, 1);
-    });
+    const { numbers, seen, moves, stays } = visits instanceof Transitions ? visits : new Transitions(visits);
+    this.numbers = numbers;
+    this.seen = seen;
     // A place never seen to be left must not trap the user: from there they go back to their usual places.
     const usual = shares(stays);
     this.rows = [...moves.map((row, from) => (row.size > 0 ? stirred(shares(row), from, mobility) : usual)), usual];

@@ -1,4 +1,5 @@
 // Demand from association traces: counted, or predicted by each user's Markov chain.
+import type { Span } from "../../diagnostics/source.js";
 import type { Files } from "../../formats/files.js";
 import { streamAssociations } from "../../formats/movement/stream.js";
 import type { SkippedLines } from "../../formats/skipped.js";
@@ -8,7 +9,7 @@ import { userFinder } from "./clients.js";
 import { MarkovChain, trainingLength } from "./markov.js";
 import { addDemand, switchFinder, UNKNOWN_CLIENT, UNKNOWN_PLACE, type Demand } from "./tally.js";
 
-interface Visit {
+export interface Visit {
   readonly user: User;
   readonly at: Switch;
   readonly time: number;
@@ -66,16 +67,18 @@ export function accessPoints(policy: Policy, paths: Iterable<readonly Switch[]>)
   return policy.switches.filter((at) => found.has(at));
 }
 
-export function* streamVisits(
-  policy: Policy,
-  source: DemandSource,
-  files: Files,
-  skipped: SkippedLines,
-): Generator<Visit> {
+function* streamVisits(policy: Policy, source: DemandSource, files: Files, skipped: SkippedLines): Generator<Visit> {
+  const read = visitReader(policy, files, source.span);
+  for (const path of source.paths) yield* read(path, skipped);
+}
+
+export type VisitReader = (path: string, skipped: SkippedLines) => Generator<Visit>;
+
+export function visitReader(policy: Policy, files: Files, blame: Span): VisitReader {
   const findUser = userFinder(policy.users);
   const findSwitch = switchFinder(policy);
-  for (const path of source.paths) {
-    for (const { time, client, place } of streamAssociations(files, path, skipped, source.span)) {
+  return function* (path, skipped) {
+    for (const { time, client, place } of streamAssociations(files, path, skipped, blame)) {
       if (place === undefined) continue;
       const user = findUser(client);
       const at = findSwitch(place);
@@ -83,5 +86,5 @@ export function* streamVisits(
       else if (user) skipped.count(UNKNOWN_PLACE, place);
       else skipped.count(UNKNOWN_CLIENT, client);
     }
-  }
+  };
 }

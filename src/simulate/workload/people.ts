@@ -5,21 +5,21 @@ import { MarkovChain } from "../../placement/demand/markov.js";
 import { accessPoints } from "../../placement/demand/movement.js";
 import { sum } from "../statistics.js";
 import { Lottery, pick, type Random } from "./random.js";
-import type { Itinerary } from "./traces.js";
+import type { Trail } from "./traces.js";
 
 export interface Person {
   /** Absent for a host that is no user of the policy. */
   readonly user: User | undefined;
   /** How often they ask, against the others. */
   readonly weight: number;
-  /** Where the next request is made. `time` is on the clock of the traces, where a log tells it. */
-  place(time?: number): Switch;
+  /** Where the next request is made, unless a replayed trace tells. */
+  place(): Switch;
 }
 
 /** What the policy, its logs and the traces say of each user. */
 export interface Habits {
   readonly demand: ReadonlyMap<User, ReadonlyMap<Switch, number>>;
-  readonly itineraries: ReadonlyMap<User, Itinerary>;
+  readonly trails: ReadonlyMap<User, Trail>;
 }
 
 export function gatherPeople(
@@ -31,21 +31,18 @@ export function gatherPeople(
 ): Person[] {
   const leaves = accessPoints(
     policy,
-    [...habits.itineraries.values()].map(({ places }) => places),
+    [...habits.trails.values()].map(({ transitions }) => transitions.seen),
   );
   const anywhere = leaves.length > 0 ? leaves : policy.switches;
 
   function mover(user: User, usual: () => Switch): Person["place"] {
-    const itinerary = habits.itineraries.get(user);
-    if (scenario.movement === "markov") {
-      const chain = itinerary && new MarkovChain(itinerary.places, settings, anywhere);
-      const stray = (): Switch => (random() < settings.randomness ? pick(anywhere, random) : usual());
-      let at = itinerary ? pick(itinerary.places, random) : usual();
-      let requests = 0;
-      return () => (requests++ % scenario.stay > 0 ? at : (at = chain ? chain.next(at, random) : stray()));
-    }
-    if (scenario.movement === "demand" || !itinerary) return usual;
-    return (time) => (time === undefined ? usual() : itinerary.placeAt(time));
+    if (scenario.movement !== "markov") return usual;
+    const trail = habits.trails.get(user);
+    const chain = trail && new MarkovChain(trail.transitions, settings, anywhere);
+    const stray = (): Switch => (random() < settings.randomness ? pick(anywhere, random) : usual());
+    let at = trail ? pick(trail.places.items, random) : usual();
+    let requests = 0;
+    return () => (requests++ % scenario.stay > 0 ? at : (at = chain ? chain.next(at, random) : stray()));
   }
 
   function person(user: User): Person {

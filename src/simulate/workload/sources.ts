@@ -24,7 +24,8 @@ export function readSources(policy: Policy, scenario: Scenario, files: Files, di
   if (foreign) skipped.report(diagnostics, `the traces of "${scenario.name}"`);
 
   const demand: Demand = foreign ? new Map() : observedDemand(policy, files, new Diagnostics());
-  if (foreign) for (const { user, at } of traces.visits) addDemand(demand, user, at, 1);
+  for (const [user, { transitions }] of foreign ? traces.trails : [])
+    for (const [place, visits] of transitions.stays) addDemand(demand, user, transitions.seen[place], visits);
   for (const user of scenario.users) {
     if (foreign && demand.has(user)) continue;
     for (const [at, amount] of user.demand) if (amount > 0) addDemand(demand, user, at, amount);

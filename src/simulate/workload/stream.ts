@@ -5,6 +5,7 @@ import type { SkippedLines } from "../../formats/skipped.js";
 import type { Switch, User } from "../../model/policy.js";
 import type { Objects, Scenario, Settings } from "../../model/scenario.js";
 import { userFinder } from "../../placement/demand/clients.js";
+import type { Visit } from "../../placement/demand/movement.js";
 import { switchFinder, UNKNOWN_PLACE } from "../../placement/demand/tally.js";
 import { Catalogue } from "./catalogue.js";
 import type { Destination, Destinations } from "./destinations.js";
@@ -13,6 +14,7 @@ import { gatherPeople, type Person } from "./people.js";
 import { hashOf, Lottery, seeded, type Random } from "./random.js";
 import type { Request, Wanted } from "./request.js";
 import type { Sources } from "./sources.js";
+import { Whereabouts } from "./traces.js";
 
 export class Workload {
   private readonly people: Person[];
@@ -50,54 +52,71 @@ export class Workload {
   }
 
   private *madeUp(objects: Objects): Generator<Request> {
-    const { scenario, visits } = this.sources;
+    const { scenario, timeline, trails } = this.sources;
     const catalogue = new Catalogue(objects, this.settings, this.seed);
     const ask = (step: number, person: Person, at: Switch): Request => {
       const wanted = catalogue.next(person);
       const destination = this.destinations.ofObject(wanted.key);
       return this.request(step, step * scenario.tickSeconds, person.user, at, wanted, destination);
     };
-    const replayed = scenario.movement === "replay" && visits.length > 0;
+    const replayed = scenario.movement === "replay" && timeline.length > 0;
+    const visits = timeline.visits();
+    let latest: Visit | undefined;
     const present = new Map<User | undefined, Switch>();
     let played = 0;
-    for (let step = 0; step < scenario.length; step++) {
-      // The records of the traces are spread evenly over the run.
-      const due = replayed ? Math.floor((step * visits.length) / scenario.length) : -1;
-      if (scenario.unit === "slots") {
-        for (; played <= due; played++) present.set(visits[played].user, visits[played].at);
-        // Each slot begins with someone else, or the first declared would always be the first to ask.
-        const first = Math.floor(this.random() * this.people.length);
-        for (let turn = 0; turn < this.people.length; turn++) {
-          const person = this.people[(first + turn) % this.people.length];
-          yield ask(step, person, present.get(person.user) ?? person.place());
+    try {
+      for (let step = 0; step < scenario.length; step++) {
+        // The records of the traces are spread evenly over the run.
+        const due = replayed ? Math.floor((step * timeline.length) / scenario.length) : -1;
+        for (; played <= due; played++) {
+          // A trace may have been cut short since it was counted.
+          latest = visits.next().value ?? latest;
+          if (latest) present.set(latest.user, latest.at);
         }
-        continue;
+        if (scenario.unit === "slots") {
+          // Each slot begins with someone else, or the first declared would always be the first to ask.
+          const first = Math.floor(this.random() * this.people.length);
+          for (let turn = 0; turn < this.people.length; turn++) {
+            const person = this.people[(first + turn) % this.people.length];
+            yield ask(step, person, present.get(person.user) ?? person.place());
+          }
+          continue;
+        }
+        const person = this.anyone();
+        // Those with no trace keep their share of the requests.
+        if (latest && person.user && trails.has(person.user)) {
+          yield ask(step, this.byUser.get(latest.user)!, latest.at);
+        } else yield ask(step, person, person.place());
       }
-      const person = this.anyone();
-      // Those with no trace keep their share of the requests.
-      if (replayed && person.user && this.sources.itineraries.has(person.user)) {
-        yield ask(step, this.byUser.get(visits[due].user)!, visits[due].at);
-      } else yield ask(step, person, person.place());
+    } finally {
+      visits.return(undefined);
     }
   }
 
   private *logged(skipped: SkippedLines): Generator<Request> {
     const { scenario, files } = this.sources;
-    const identify = this.identifier();
+    const whereabouts = scenario.movement === "replay" ? new Whereabouts(this.sources) : undefined;
+    const identify = this.identifier(whereabouts);
     let [step, time] = [0, 0];
     let start: number | undefined;
-    for (const logged of mergedLogs(files, scenario.logs, skipped)) {
-      const asker = identify(logged, skipped);
-      if (!asker) continue;
-      if (logged.time === undefined) time += step > 0 ? scenario.tickSeconds : 0;
-      else time = Math.max(time, logged.time - (start ??= logged.time - time));
-      yield this.request(step, time, asker.user, asker.at, wantedBy(logged), this.destinations.ofLogged(logged));
-      if (++step === scenario.length) return;
+    try {
+      for (const logged of mergedLogs(files, scenario.logs, skipped)) {
+        const asker = identify(logged, skipped);
+        if (!asker) continue;
+        if (logged.time === undefined) time += step > 0 ? scenario.tickSeconds : 0;
+        else time = Math.max(time, logged.time - (start ??= logged.time - time));
+        yield this.request(step, time, asker.user, asker.at, wantedBy(logged), this.destinations.ofLogged(logged));
+        if (++step === scenario.length) return;
+      }
+    } finally {
+      whereabouts?.close();
     }
   }
 
   /** A client that is no user still counts: it is given one place for good, among those where anyone asks. */
-  private identifier(): (logged: LoggedRequest, skipped: SkippedLines) => { user?: User; at: Switch } | undefined {
+  private identifier(
+    whereabouts?: Whereabouts,
+  ): (logged: LoggedRequest, skipped: SkippedLines) => { user?: User; at: Switch } | undefined {
     const { policy } = this.sources;
     const [findUser, findSwitch] = [userFinder(policy.users), switchFinder(policy)];
     const hosts = this.people.filter(({ user }) => !user);
@@ -109,7 +128,8 @@ export class Workload {
       const user = client === undefined ? undefined : findUser(client);
       if (client !== undefined && !user) return { at: told ?? homes[hashOf(client, this.seed) % homes.length] };
       const person = user ? this.byUser.get(user) : this.anyone();
-      return person && { user: person.user, at: told ?? person.place(time) };
+      const traced = person?.user && time !== undefined ? whereabouts?.placeAt(person.user, time) : undefined;
+      return person && { user: person.user, at: told ?? traced ?? person.place() };
     };
   }
 

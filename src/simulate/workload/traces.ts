@@ -1,43 +1,86 @@
-// Association traces, ordered by time. They are held in memory, since they come as one file per device in any order.
+// What association traces say of each user, and where they are as a run goes on.
 import type { Files } from "../../formats/files.js";
 import type { SkippedLines } from "../../formats/skipped.js";
 import type { Policy, Switch, User } from "../../model/policy.js";
 import type { Scenario } from "../../model/scenario.js";
-import { streamVisits } from "../../placement/demand/movement.js";
-import { remember } from "../../support/maps.js";
+import { Transitions } from "../../placement/demand/markov.js";
+import { visitReader, type Visit } from "../../placement/demand/movement.js";
+import { append, remember } from "../../support/maps.js";
+import { Sample } from "./sample.js";
+import { Timeline, type Period } from "./timeline.js";
 
-export class Itinerary {
-  readonly times: number[] = [];
-  readonly places: Switch[] = [];
-
-  /** Where the user last associated; before the first record, where they first will. */
-  placeAt(time: number): Switch {
-    let low = 0;
-    for (let high = this.times.length - 1; low < high;) {
-      const middle = (low + high + 1) >> 1;
-      if (this.times[middle] <= time) low = middle;
-      else high = middle - 1;
-    }
-    return this.places[low];
-  }
+/** One user's whole trace, in a size that does not grow with its length. */
+export interface Trail {
+  readonly transitions: Transitions<Switch>;
+  /** To draw the start of a walk from. */
+  readonly places: Sample<Switch>;
 }
 
 export interface Traces {
-  readonly visits: readonly { readonly user: User; readonly at: Switch }[];
-  readonly itineraries: ReadonlyMap<User, Itinerary>;
+  readonly timeline: Timeline;
+  readonly trails: ReadonlyMap<User, Trail>;
 }
 
 /** The records of the scenario's users. */
-export function readTraces(policy: Policy, scenario: Scenario, files: Files, skipped: SkippedLines): Traces {
+export function readTraces(
+  policy: Policy,
+  scenario: Scenario,
+  files: Files,
+  skipped: SkippedLines,
+  mostHeld?: number,
+): Traces {
   const users = new Set(scenario.users);
-  const visits = [...streamVisits(policy, { paths: scenario.traces, span: scenario.span }, files, skipped)]
-    .filter(({ user }) => users.has(user))
-    .sort((a, b) => a.time - b.time);
-  const itineraries = new Map<User, Itinerary>();
-  for (const { user, at, time } of visits) {
-    const { times, places } = remember(itineraries, user, () => new Itinerary());
-    times.push(time);
-    places.push(at);
+  const readAll = visitReader(policy, files, scenario.span);
+  function* read(path: string, unused: SkippedLines): Generator<Visit> {
+    for (const visit of readAll(path, unused)) if (users.has(visit.user)) yield visit;
   }
-  return { visits, itineraries };
+  const timeline = new Timeline(scenario.traces, read, skipped, mostHeld);
+  const trails = new Map<User, Trail>();
+  for (const { user, at } of timeline.visits()) {
+    const trail = remember(trails, user, () => ({
+      transitions: new Transitions<Switch>(),
+      places: new Sample<Switch>(256),
+    }));
+    trail.transitions.add(at);
+    trail.places.add(at);
+  }
+  return { timeline, trails };
+}
+
+/** Goes through the traces beside a log, one period at a time. It must be closed. */
+export class Whereabouts {
+  private readonly periods: Generator<Period, void>;
+  private end = -Infinity;
+  private readonly present = new Map<User, Visit[]>();
+  /** Where earlier periods left each user. */
+  private readonly left = new Map<User, Switch>();
+
+  constructor(private readonly traces: Traces) {
+    this.periods = traces.timeline.periods();
+  }
+
+  /** Where the user last associated; before the first record, where they first will. */
+  placeAt(user: User, time: number): Switch | undefined {
+    while (time >= this.end && this.end < Infinity) this.advance();
+    const visits = this.present.get(user) ?? [];
+    let low = -1;
+    for (let high = visits.length - 1; low < high;) {
+      const middle = (low + high + 1) >> 1;
+      if (visits[middle].time <= time) low = middle;
+      else high = middle - 1;
+    }
+    return low >= 0 ? visits[low].at : (this.left.get(user) ?? this.traces.trails.get(user)?.places.items[0]);
+  }
+
+  close(): void {
+    this.periods.return();
+  }
+
+  private advance(): void {
+    for (const [user, visits] of this.present) this.left.set(user, visits.at(-1)!.at);
+    this.present.clear();
+    const { visits, end } = this.periods.next().value!;
+    for (const visit of visits) append(this.present, visit.user, visit);
+    this.end = end;
+  }
 }
