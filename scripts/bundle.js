@@ -8,6 +8,7 @@ import { esbuildValidators } from "./validators.js";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
+const SCRIPTS = ["compile-only", "deploy-only"];
 const entries = { ofcc: "src/cli/main.ts", index: "src/index.ts", prettier: "src/editor/prettier.ts" };
 for (const file of readdirSync("src", { recursive: true })) {
   if (file.endsWith(".worker.ts")) entries[basename(file, ".ts")] = `src/${file}`;
@@ -29,17 +30,20 @@ await Promise.all([
     // Bundled CommonJS dependencies call require() for Node's own modules.
     banner: { js: 'const require = process.getBuiltinModule("node:module").createRequire(import.meta.url);' },
   }),
-  // One function that takes `require`, for src/cli/main.ts to run.
+  // Each is one function that takes `require` and its own URL, for src/cli/main.ts to run.
   build({
     ...common,
-    entryPoints: ["src/cli/compile-only.ts"],
-    outfile: "dist/compile-only.cjs",
+    entryPoints: SCRIPTS.map((name) => `src/cli/${name}.ts`),
+    outdir: "dist",
+    outExtension: { ".js": ".cjs" },
     format: "cjs",
     supported: { "dynamic-import": false },
+    define: { "import.meta.url": "scriptUrl" },
     minifyWhitespace: true,
-    banner: { js: "(function (require) {" },
+    banner: { js: "(function (require, scriptUrl) {" },
     footer: { js: "})" },
   }),
 ]);
 chmodSync("dist/ofcc.js", 0o755);
-spawnSync(process.execPath, ["scripts/save-bytecode.js"], { stdio: ["ignore", "ignore", "inherit"] });
+// Without the bytecode, the commands only start more slowly.
+for (const name of SCRIPTS) spawnSync(process.execPath, ["scripts/save-bytecode.js", name], { stdio: "ignore" });

@@ -1,17 +1,17 @@
-// Compiles a small policy with dist/compile-only.cjs, and saves the bytecode that V8 made on the way. See
-// src/cli/main.ts.
+// Runs dist/NAME.cjs on a small policy, and saves the bytecode that V8 made on the way. See src/cli/main.ts.
 import { mkdtempSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Script } from "node:vm";
 
 const folder = mkdtempSync(join(tmpdir(), "ofcc-"));
-const script = new Script(readFileSync("dist/compile-only.cjs", "utf8"));
+const name = process.argv[2];
+const script = new Script(readFileSync(`dist/${name}.cjs`, "utf8"));
 
 process.on("exit", () => {
   rmSync(folder, { recursive: true, force: true });
   writeFileSync("dist/draft.cache", script.createCachedData());
-  renameSync("dist/draft.cache", `dist/compile-only.${process.version}-${process.arch}.cache`);
+  renameSync("dist/draft.cache", `dist/${name}.${process.version}-${process.arch}.cache`);
 });
 
 writeFileSync(
@@ -31,5 +31,8 @@ steer web -> home
 test "near" { expect alice tcp 203.0.113.10:80 -> near }
 `,
 );
-process.argv.splice(2, Infinity, "compile", join(folder, "policy.ofc"), "--out", join(folder, "out"));
+// The plan ends once the policy is compiled, since that names no Ryu. It reaches for no switch.
+const [command, ...flags] =
+  name === "compile-only" ? ["compile", "--out", join(folder, "out")] : ["plan", "--driver", "ryu"];
+process.argv.splice(2, Infinity, command, join(folder, "policy.ofc"), ...flags);
 script.runInThisContext()(process.getBuiltinModule);

@@ -2,7 +2,8 @@
 import type { Compilation } from "./compilation.js";
 import { compilePolicy } from "./compile.js";
 import { Diagnostics } from "./diagnostics/diagnostic.js";
-import { diagnosticRecord, type DiagnosticRecord } from "./diagnostics/render/json.js";
+import type { DiagnosticRecord } from "./diagnostics/record.js";
+import { diagnosticRecord } from "./diagnostics/render/json.js";
 import { inReadingOrder } from "./diagnostics/render/order.js";
 import { lineOf } from "./diagnostics/source.js";
 import { memoryFiles } from "./formats/memory-files.js";

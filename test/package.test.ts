@@ -56,7 +56,9 @@ if (result.ok || line !== 1) throw new Error("expected a diagnostic");`,
   const packed = npm(checkout, "pack", "--pack-destination", project).trim().split("\n").at(-1)!;
   npm(project, "install", `./${packed}`);
   expectItWorks(join(project, "node_modules/.bin/ofcc"));
-  run(project, join(checkout, "node_modules/.bin/tsc"), "--strict", "--module", "nodenext", "use.ts");
+  // Our declarations are checked; TypeScript's own are not.
+  const flags = ["--strict", "--module", "nodenext", "--lib", "es2023", "--skipDefaultLibCheck"];
+  run(project, join(checkout, "node_modules/.bin/tsc"), ...flags, "use.ts");
   run(project, process.execPath, "use.js");
   fs.writeFileSync(join(project, "untidy.ofc"), "switch a{dpid 1}");
   run(project, join(project, "node_modules/.bin/prettier"), "--plugin", "ofcc/prettier", "--write", "untidy.ofc");

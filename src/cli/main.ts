@@ -1,21 +1,29 @@
 #!/usr/bin/env node
-// Most of a small compile's time would go to loading modules. So `compile` is also bundled as one script, and runs
-// from the bytecode that the build saved for it. Under another Node than the build's, it runs from its source.
+// Most of a small run's time would go to loading modules. So the commands that pipelines run most are also bundled as
+// single scripts, and run from the bytecode that the build saved. Under another Node, they run from their source.
 const { readFileSync } = process.getBuiltinModule("node:fs");
 
-function readBytecode(): Buffer | undefined {
+const SCRIPTS = new Map([
+  ["compile", "compile-only"],
+  ["plan", "deploy-only"],
+  ["apply", "deploy-only"],
+  ["destroy", "deploy-only"],
+]);
+
+function readBytecode(name: string): Buffer | undefined {
   try {
-    return readFileSync(new URL(`compile-only.${process.version}-${process.arch}.cache`, import.meta.url));
+    return readFileSync(new URL(`${name}.${process.version}-${process.arch}.cache`, import.meta.url));
   } catch {
     return undefined;
   }
 }
 
-if (process.argv[2] === "compile") {
+const name = SCRIPTS.get(process.argv[2]);
+if (name) {
   const { Script } = process.getBuiltinModule("node:vm");
-  const url = new URL("compile-only.cjs", import.meta.url);
-  const script = new Script(readFileSync(url, "utf8"), { filename: url.href, cachedData: readBytecode() });
-  script.runInThisContext()(process.getBuiltinModule);
+  const url = new URL(`${name}.cjs`, import.meta.url);
+  const script = new Script(readFileSync(url, "utf8"), { filename: url.href, cachedData: readBytecode(name) });
+  script.runInThisContext()(process.getBuiltinModule, url.href);
 } else {
   await import("./all-commands.js");
 }

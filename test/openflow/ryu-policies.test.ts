@@ -2,7 +2,11 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
+import { Diagnostics } from "../../src/diagnostics/diagnostic.js";
+import { diskFiles } from "../../src/host/disk-files.js";
+import { outputFiles } from "../../src/output/tree.js";
 import { ofcc, projectRoot, scratch } from "../support/cli.js";
+import { compileFile } from "../support/compile.js";
 import { useOvs } from "../support/ovs.js";
 import { randomPolicy } from "../support/random-policy.js";
 import { useRyu } from "../support/ryu.js";
@@ -33,21 +37,30 @@ const policiesIn = (folder: string) =>
 
 test.each([...policiesIn(join(projectRoot, "policies")), ...(hasShared ? policiesIn(sharedPath("policies")) : [])])(
   "%s",
-  (_, path) => expectBothAlike(path),
+  (_, path) => {
+    // Spelling every switch of a campus would take longer than all the rest.
+    const { program, ...rest } = compileFile(path);
+    const step = Math.ceil(program.switches.length / MOST_SWITCHES);
+    const switches = program.switches.filter((_, index) => index % step === 0);
+    const sample = { ...rest, program: { ...program, switches } };
+    const files = [...outputFiles(sample, ["ovs", "ryu"], diskFiles, new Diagnostics())];
+    return expectBothAlike(
+      scratch(Object.fromEntries(files.map(({ path, text }) => [path, text]))),
+      switches.map(({ switch: { name, dpid }, flows }) => ({ name, dpid, flows: flows.length })),
+    );
+  },
 );
 
 test.each([1, 2, 3, 4, 5, 6])("random policy %i", (seed) => {
-  const text = randomPolicy(seed, { tunnels: seed % 3 === 0, content: seed % 2 === 0 });
-  return expectBothAlike(join(scratch({ "policy.ofc": text }), "policy.ofc"));
+  const cwd = scratch({ "policy.ofc": randomPolicy(seed, { tunnels: seed % 3 === 0, content: seed % 2 === 0 }) });
+  const compiled = ofcc(["compile", "policy.ofc", "--target", "ovs,ryu"], { cwd });
+  expect(compiled.status, compiled.stderr).toBe(0);
+  const { switches } = JSON.parse(readFileSync(join(cwd, "out/manifest.json"), "utf8"));
+  return expectBothAlike(join(cwd, "out"), switches.slice(0, MOST_SWITCHES));
 });
 
-async function expectBothAlike(policy: string) {
-  const out = scratch();
-  const compiled = ofcc(["compile", policy, "--out", out, "--target", "ovs,ryu"]);
-  expect(compiled.status, compiled.stderr).toBe(0);
-  const { switches } = JSON.parse(readFileSync(join(out, "manifest.json"), "utf8"));
-  const step = Math.ceil(switches.length / MOST_SWITCHES);
-  for (const { name, dpid, flows } of switches.filter((_: unknown, index: number) => index % step === 0)) {
+async function expectBothAlike(out: string, switches: { name: string; dpid: string | bigint; flows: number }[]) {
+  for (const { name, dpid, flows } of switches) {
     for (const bridge of ["direct", "posted"])
       ovs.ofctl(["bundle", bridge, "-"], "flow delete\ngroup delete group_id=all\n");
     const groups = join(out, `ovs/${name}.groups`);
@@ -62,8 +75,9 @@ async function expectBothAlike(policy: string) {
     };
     await ryu.post({ dpid: "0x2", groups: file.groups.map(redirect), flows: file.flows.map(redirect) });
 
-    expect(dump("dump-flows", "posted"), name).toEqual(dump("dump-flows", "direct"));
-    expect(dump("dump-flows", "posted")).toHaveLength(flows);
+    const posted = dump("dump-flows", "posted");
+    expect(posted, name).toEqual(dump("dump-flows", "direct"));
+    expect(posted).toHaveLength(flows);
     expect(dump("dump-groups", "posted"), name).toEqual(dump("dump-groups", "direct"));
   }
 }

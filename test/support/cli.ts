@@ -12,7 +12,8 @@ export const ofccPath = join(projectRoot, "dist/ofcc.js");
 export function ofcc(args: string[], options: { cwd?: string; input?: string | Buffer; env?: NodeJS.ProcessEnv } = {}) {
   const { status, stdout, stderr } = spawnSync(process.execPath, [ofccPath, ...args], {
     ...options,
-    env: { ...process.env, ...options.env },
+    // Node would parse these certificates at every start, which can take longer than the command.
+    env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined, ...options.env },
     encoding: "utf8",
     maxBuffer: 1 << 28,
   });

@@ -28,6 +28,8 @@ export class OvsDaemon {
   /** Points ovs-ofctl, ovs-vsctl and ofcc itself at these daemons. */
   readonly env: NodeJS.ProcessEnv = {
     ...process.env,
+    // Node would parse these at every start of ofcc.
+    NODE_EXTRA_CA_CERTS: undefined,
     PATH: `${process.env.PATH}:/usr/sbin:/usr/local/sbin`,
     OVS_RUNDIR: this.folder,
     OVS_DBDIR: this.folder,

@@ -6,6 +6,7 @@ import { createServer, type AddressInfo } from "node:net";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { afterAll, beforeAll } from "vitest";
+import { RyuClient } from "../../src/deploy/ryu/client.js";
 import { projectRoot } from "./cli.js";
 import type { OvsDaemon } from "./ovs-daemon.js";
 
@@ -55,12 +56,17 @@ export class Ryu {
 
   /** Posts the groups and flows of a ryu/SWITCH.json in order, and waits until the switch has seen them all. */
   async post(file: { dpid: string; groups: readonly object[]; flows: readonly object[] }) {
-    for (const kind of ["group", "flow"] as const) {
-      for (const body of file[`${kind}s`]) {
-        const reply = await fetch(`${this.url}/stats/${kind}entry/add`, { method: "POST", body: JSON.stringify(body) });
-        if (!reply.ok) throw new Error(`Ryu answered ${reply.status} to ${JSON.stringify(body)}\n${this.log}`);
-        await reply.arrayBuffer();
+    // Not `fetch`, which spends longer on each request than Ryu does.
+    const client = new RyuClient(this.url, 60);
+    try {
+      for (const kind of ["group", "flow"] as const) {
+        for (const body of file[`${kind}s`]) {
+          const { status } = await client.request(`stats/${kind}entry/add`, body);
+          if (status !== 200) throw new Error(`Ryu answered ${status} to ${JSON.stringify(body)}\n${this.log}`);
+        }
       }
+    } finally {
+      client.close();
     }
     await this.waitFor([{ dpid: BigInt(file.dpid) }]);
   }
