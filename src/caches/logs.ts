@@ -69,9 +69,14 @@ export function eachRequest(
   }
 }
 
-/** Whether it shows demand for an object that a cache could hold. Preloads and health checks come over loopback. */
+/** Preloads, drops and health checks come over loopback. */
+export function isLoopback(client: string | undefined): boolean {
+  return client === "127.0.0.1" || client === "::1";
+}
+
+/** Whether it shows demand for an object that a cache could hold. */
 export function asksForObject({ method = "GET", status = 200, client }: LoggedRequest): boolean {
-  return method === "GET" && [200, 203, 206, 304].includes(status) && client !== "127.0.0.1" && client !== "::1";
+  return method === "GET" && [200, 203, 206, 304].includes(status) && !isLoopback(client);
 }
 
 /** Finds a cache by its name or by an address of its own. */

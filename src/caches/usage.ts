@@ -6,7 +6,7 @@ import type { Policy } from "../model/policy.js";
 import { userFinder } from "../placement/demand/clients.js";
 import { remember } from "../support/maps.js";
 import { byCodePoint } from "../support/order.js";
-import { cacheFinder, eachRequest, type Log } from "./logs.js";
+import { cacheFinder, eachRequest, isLoopback, type Log } from "./logs.js";
 
 export const USAGE_COUNTS = ["requests", "bytes", "hits", "hitBytes", "partial"] as const;
 
@@ -43,7 +43,7 @@ export function usageOf(
     if (time! < since! || time! >= until!) return undefined;
     if (client === undefined) return "with no client";
     // The cache that fetched these bytes logs them again when it passes them on.
-    if (findCache(client)) return undefined;
+    if (findCache(client) || isLoopback(client)) return undefined;
     if (bytes === undefined) return "with no count of bytes";
     const user = findUser(client)?.name;
     const key = by === "client" ? detached(client) : (user ?? "");

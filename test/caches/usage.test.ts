@@ -10,6 +10,7 @@ const LOG = [
   "1772323201.000 5 10.0.0.21 TCP_HIT_ABORTED/200 1200",
   "1772323202.000 5 10.0.0.20 TCP_HIT/206 300",
   "1772323203.000 5 10.0.0.101 TCP_HIT/200 5000",
+  "1772323203.000 5 127.0.0.1 TCP_MISS/200 5000",
   "1772323204.000 5 192.0.2.9 TCP_REFRESH_UNMODIFIED/200 70",
 ]
   .map((start) => `${start} GET http://cdn.example/a - HIER_NONE/- video/mp4\n`)
@@ -27,6 +28,14 @@ laptop,3,11200,2,6200,1
 (no user),1,70,1,70,0
 `);
   expect(usage(LOG).stdout).toMatch(/^\(total\) +5 +11570 +4 +6570 +2$/m);
+});
+
+test("Traffic Server's downloads that were cut short are partial, and hits if it asked no origin", () => {
+  const log = `1772323200.000 5 10.0.0.21 ERR_CLIENT_READ_ERROR/200 900 GET http://cdn.example/a - NONE/- video/mp4
+1772323201.000 5 10.0.0.21 ERR_CLIENT_ABORT/200 80 GET http://cdn.example/b - DIRECT/cdn.example video/mp4
+1772323202.000 5 10.0.0.21 ERR_CLIENT_ABORT/000 0 GET http://cdn.example/c - NONE/- -
+`;
+  expect(usage(log, "--format", "csv").stdout).toContain("\nlaptop,3,980,1,900,3\n");
 });
 
 test("neighbouring periods share no request", () => {

@@ -72,6 +72,16 @@ describe.each(ENGINES)("$name", ({ name, address, port, log }) => {
     expect(second).toMatchObject([miss, miss, miss, hit, hit].map((caches) => through(caches)));
   });
 
+  test("knows a `never` domain in capitals, and with a dot at its end", () => {
+    const url = `${site("bank.example", "nat")}/spelt`;
+    for (const host of ["My.BANK.example", "bank.example."]) {
+      const spelt = `${host}:${portOf(name, "nat")}`;
+      for (const option of [`-H Host:${spelt}`, `--request-target http://${spelt}/spelt`]) {
+        expect(lab.fetch("alice", [url, url], option), option).toMatchObject([through(miss), through(miss)]);
+      }
+    }
+  });
+
   test("has its preload list before anyone asks, odd characters and all", () => {
     expect(lab.fetch("alice", [site("first.example") + ODD_PATH])).toMatchObject([through(hit)]);
   });
@@ -93,21 +103,23 @@ describe.each(ENGINES)("$name", ({ name, address, port, log }) => {
     expect(lab.originFetches("internet", "http://closed.example:25/")).toEqual([]);
   });
 
-  test("writes a log that `ofcc usage` reads", async () => {
-    const url = `${site("billed.example")}/1MB`;
-    lab.fetch("alice", [url, url]);
+  test("writes a log that `ofcc usage` reads, with a download that was cut short as partial", async () => {
+    const url = `${site("billed.example")}/8MB`;
+    lab.fetch("alice", [url]);
+    lab.shell("alice", 'curl -s "$1" | head -c 1000 >/dev/null', url);
     const lines = await vi.waitFor(
       () => {
         const found = lab.shell(name, `grep billed.example ${log}`);
         expect(found.trim().split("\n")).toHaveLength(2);
         return found;
       },
-      { timeout: 60_000, interval: 500 },
+      { timeout: 60_000, interval: 100 },
     );
     lab.write("access.log", lines);
-    expect(lab.ofcc("usage", "policy.ofc", "--requests", "access.log", "--format", "csv")).toMatch(
-      /^alice,.*\b1000\d{3}\b/m,
-    );
+    const { users } = JSON.parse(lab.ofcc("usage", "policy.ofc", "--requests", "access.log", "--json"));
+    expect(users).toMatchObject([{ user: "alice", requests: 2, hits: 1, partial: 1 }]);
+    expect(users[0].hitBytes).toBeLessThan(8e6);
+    expect(Math.floor((users[0].bytes - users[0].hitBytes) / 1000)).toBe(8000);
   });
 
   test("is passed over through `else` while it is stopped, and used again afterwards", () => {

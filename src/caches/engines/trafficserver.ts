@@ -185,7 +185,16 @@ end
     name: "ofcc.lua",
     text: `-- ${heading(cache)}
 
+-- cache.config and hosting.config match a name only in lower case, and with no dot at its end.
+local function plain(host)
+  return host and (host:lower():gsub("%.$", ""):gsub("%.:", ":"))
+end
+
 function do_global_read_request()
+  local named = ts.client_request.header["Host"]
+  if named ~= plain(named) then ts.client_request.header["Host"] = plain(named) end
+  local host = ts.client_request.get_url_host()
+  if host ~= plain(host) then ts.client_request.set_url_host(plain(host)) end
   if ts.client_request.get_uri() == "${HEALTH_PATH}" and ts.client_request.client_addr.get_ip() == "127.0.0.1" then
     ts.http.set_resp(200, "ok")
   end

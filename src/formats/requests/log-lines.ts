@@ -19,7 +19,8 @@ export function readLogLine(line: string): LoggedRequest | string {
     const [, time, client, result, status, bytes, method, url, type] = native;
     // Squid logs a connection that sent nothing as `error:transaction-end-before-headers`.
     if (url === "-" || url.startsWith("error:")) return NO_REQUEST;
-    return request(+time, client, url, +bytes, +status, method, result, type === "-" ? undefined : type);
+    const verdict = result.startsWith("ERR_CLIENT_") ? abortedVerdict(line, +status) : result;
+    return request(+time, client, url, +bytes, +status, method, verdict, type === "-" ? undefined : type);
   }
   const common = COMMON.exec(line);
   if (!common) return "in no known format";
@@ -30,6 +31,11 @@ export function readLogLine(line: string): LoggedRequest | string {
   if (url === undefined || url.startsWith("error:")) return NO_REQUEST;
   const result = line.length > head.length ? RESULT.exec(line.slice(-80))?.[1] : undefined;
   return request(time, client, url, Number(bytes) || 0, Number(status) || 0, method, result, undefined);
+}
+
+/** Where the client hung up, Traffic Server gives no verdict. A body for which it asked nobody came from its store. */
+function abortedVerdict(line: string, status: number): string {
+  return (status === 200 || status === 206) && line.includes(" NONE/") ? "TCP_HIT_ABORTED" : "TCP_MISS_ABORTED";
 }
 
 let lastDate = "";
