@@ -68,7 +68,8 @@ export async function startEngines(lab: Lab, caches: readonly LabHost[]): Promis
   // Each probe starts a curl, so a lab with many caches probes less often.
   const interval = Math.max(0.5, withEngines(lab).length / 8);
   const steps = [
-    `export OFCC_HEALTH_INTERVAL=${interval}`,
+    // On a busy machine an engine that is merely slow must not be passed over. A dead one refuses at once.
+    `export OFCC_HEALTH_INTERVAL=${interval} OFCC_HEALTH_TIMEOUT=20`,
     ...caches.map(({ name }) => `launch ${name} run`),
     ...caches.map(({ name }) => `await_answer ${name}\nlaunch ${name} health`),
     ...caches.map((cache) => awaitLink(lab, cache, "up")),
@@ -103,7 +104,11 @@ while [ "$(count)" = "$before" ]; do
   if [ "$(date +%s)" -gt "$deadline" ]; then tail -n 7 ${RELOADED[engine].log} >&2 && exit 1; fi
   sleep 0.1
 done`;
-  const steps = [FUNCTIONS, `running ${name} run || exit 0`, reread, `await_answer ${name}`];
+  // An engine does not answer while it rereads. Its port would go down, and the preloads that follow would fail.
+  const pauseHealth = `health=$(cat "$lab/hosts/${name}/health.pid")
+trap 'kill -CONT "$health" || true' EXIT
+kill -STOP "$health" || true`;
+  const steps = [FUNCTIONS, `running ${name} run || exit 0`, pauseHealth, reread, `await_answer ${name}`];
   await lab.sandbox.run(`reload ${name}`, steps.join("\n"));
 }
 

@@ -1,7 +1,9 @@
 // Things to do in a running lab.
+import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { constants } from "node:os";
 import { Refusal } from "../diagnostics/diagnostic.js";
+import type { Invocation } from "./sandbox.js";
 import { findNamed, saveState, type Lab, type LabHost } from "./state.js";
 import { accessPort, addPort, ipBatch, plugOf, socketAt, vsctl } from "./wiring.js";
 
@@ -10,13 +12,18 @@ const HIGHEST_PORT = 0xfeff;
 // Entering a mount namespace forgets the folder.
 const RUN = `cd -- "$1" 2>/dev/null || true; shift; exec "$@"`;
 
-/** Runs a command in a host or, without one, beside the switches. Returns its exit status. */
-export async function execute({ sandbox, state }: Lab, place: string | undefined, command: string[]): Promise<number> {
+/** What runs a command in a host or, without one, beside the switches. */
+export function invocationIn({ sandbox, state }: Lab, place: string | undefined, words: string[]): Invocation {
   if (place !== undefined) findNamed([...state.hosts, ...state.switches], place, "host or switch");
   const host = state.hosts.find(({ name }) => name === place);
-  const words = command.length > 0 ? command : [process.env.SHELL || "sh"];
   const script = host ? `inside ${host.name} sh -c '${RUN}' "$0" "$@"` : RUN;
-  const child = sandbox.start(script, [process.cwd(), ...words], "inherit");
+  return sandbox.invocation(script, [process.cwd(), ...words]);
+}
+
+/** Runs a command, or else a shell, on the caller's terminal. Returns its exit status. */
+export async function execute(lab: Lab, place: string | undefined, command: string[]): Promise<number> {
+  const { program, args, env } = invocationIn(lab, place, command.length > 0 ? command : [process.env.SHELL || "sh"]);
+  const child = spawn(program, args, { env, stdio: "inherit" });
   // The terminal sends Ctrl-C to the command too, and what follows is the command's business.
   process.on("SIGINT", () => undefined);
   const [status, signal] = (await once(child, "exit")) as [number | null, NodeJS.Signals];

@@ -1,6 +1,6 @@
 // The namespaces that hold a whole lab. All its processes descend from one first process, and all its networks and
 // mounts live only while they do, so ending that one process removes everything.
-import { spawn, type ChildProcess, type StdioOptions } from "node:child_process";
+import { spawn, type ChildProcess } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
@@ -35,6 +35,12 @@ inside() {
 export function searchPath(): string[] {
   const given = (process.env.PATH ?? "").split(":").filter((folder) => folder !== "");
   return [...given, dirname(process.execPath), "/usr/local/sbin", "/usr/sbin", "/sbin"];
+}
+
+export interface Invocation {
+  readonly program: string;
+  readonly args: readonly string[];
+  readonly env: NodeJS.ProcessEnv;
 }
 
 export class Sandbox {
@@ -99,8 +105,8 @@ export class Sandbox {
     return `${this.folder}/ovs`;
   }
 
-  /** Starts a shell script beside the switches. It finds the lab's folder in `$lab`. */
-  start(script: string, parameters: readonly string[], stdio: StdioOptions): ChildProcess {
+  /** What runs a shell script beside the switches. The script finds the lab's folder in `$lab`. */
+  invocation(script: string, parameters: readonly string[]): Invocation {
     // The lab has no way to the caller's proxy, or to an OVS elsewhere.
     const inherited = Object.entries(process.env).filter(([name]) => !/^(\w+_proxy|OVS_\w+)$/i.test(name));
     const env = {
@@ -112,17 +118,18 @@ export class Sandbox {
     };
     const enter = ["--target", `${this.pid}`, "--net", "--mount", "--uts", "--ipc", "--pid", "--"];
     const whole = `lab=${shellWord(this.folder)}\n${PRELUDE}\n${script}`;
-    return spawn("nsenter", [...enter, "sh", "-c", whole, "ofcc lab", ...parameters], { stdio, env });
+    return { program: "nsenter", args: [...enter, "sh", "-c", whole, "ofcc lab", ...parameters], env };
   }
 
   /** Runs a script of any length to its end. `purpose` completes "the lab could not …". */
   async run(purpose: string, script: string): Promise<string> {
-    const child = this.start('umask 022; script=$(cat); eval "$script" </dev/null', [], "pipe");
+    const { program, args, env } = this.invocation('umask 022; script=$(cat); eval "$script" </dev/null', []);
+    const child = spawn(program, args, { env });
     let output = "";
     let complaint = "";
-    child.stdout?.on("data", (text) => (output += text));
-    child.stderr?.on("data", (text) => (complaint += text));
-    child.stdin?.on("error", () => undefined).end(script);
+    child.stdout.on("data", (text) => (output += text));
+    child.stderr.on("data", (text) => (complaint += text));
+    child.stdin.on("error", () => undefined).end(script);
     const [status] = await once(child, "close");
     if (status === 0) return output;
     const reason = complaint.trim().split("\n").slice(-8).join("\n");
@@ -153,7 +160,7 @@ function livePid(path: string): number | undefined {
   return record && identify(parseInt(record)) === record ? parseInt(record) : undefined;
 }
 
-function readRecord(path: string): string | undefined {
+export function readRecord(path: string): string | undefined {
   try {
     return readFileSync(path, "utf8");
   } catch {

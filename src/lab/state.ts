@@ -1,6 +1,6 @@
 // What a running lab records about itself. Commands on it read this, so they work while the policy is being edited.
 import { createHash } from "node:crypto";
-import { readdirSync, readFileSync, realpathSync } from "node:fs";
+import { readdirSync, realpathSync } from "node:fs";
 import { resolve } from "node:path";
 import { closest } from "fastest-levenshtein";
 import validate from "../../grammar/lab.schema.json?validator";
@@ -9,7 +9,7 @@ import { parseStored } from "../formats/stored-json.js";
 import { writeAtomically } from "../host/write-atomically.js";
 import type { Engine } from "../model/policy.js";
 import { shellWord } from "../output/shell.js";
-import { Sandbox } from "./sandbox.js";
+import { readRecord, Sandbox } from "./sandbox.js";
 
 export const FORMAT = 1;
 const PARENT = "/run";
@@ -69,8 +69,10 @@ export function saveState({ sandbox, state }: Lab): void {
 function labIn(folder: string): Lab | undefined {
   const sandbox = Sandbox.find(folder);
   const path = `${folder}/lab.json`;
-  if (!sandbox || !readdirSync(folder).includes("lab.json")) return undefined;
-  const file = { path, name: "lab.json", text: readFileSync(path, "utf8") };
+  // It may be on its way up, or down.
+  const text = readRecord(path);
+  if (!sandbox || text === undefined) return undefined;
+  const file = { path, name: "lab.json", text };
   const hint = "`ofcc lab down` removes the lab.";
   return { sandbox, state: parseStored<LabState>(file, { format: FORMAT, validate, hint }) };
 }

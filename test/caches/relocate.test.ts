@@ -174,6 +174,8 @@ test("the command writes only with --write, and the next compile carries the mov
   expect(readFileSync(join(cwd, "out/ovs/bs1.flows"), "utf8")).toMatch(/hard_timeout=66,.*nw_dst=10\.136\.0\.5\b/);
   expect(readFileSync(join(cwd, "out/caches/near/preload.txt"), "utf8")).toContain("http://cdn.example/a");
   expect(readFileSync(join(cwd, "out/caches/far/drop.txt"), "utf8")).toContain("http://cdn.example/a");
+  writeFileSync(join(cwd, "proxy1.csv"), logOf("10.9.9.9 a 6"));
+  expect(relocate("--write").stdout).toMatch(/1 earlier move is complete\.\n.* Compile and apply\.\n$/);
   writeFileSync(join(cwd, "policy.ofc.moves"), '{"format": 2}');
   expect(relocate("--write").stderr).toContain("error[newer-format]");
 });

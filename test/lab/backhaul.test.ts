@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test, vi } from "vitest";
-import { example, through, useLab, type TestLab } from "../support/lab.js";
+import { example, through, useLab, useWalkThrough, type TestLab } from "../support/lab.js";
 import { hasShared, sharedPath } from "../support/shared.js";
 
 /** The first frames that match at an interface while a user keeps asking for a page. */
@@ -19,10 +19,13 @@ async function capture(lab: TestLab, place: string, device: string, filter: stri
 }
 
 describe("policies/backhaul.ofc", () => {
-  const lab = useLab(() => ({
-    "policy.ofc": example("backhaul.ofc"),
-    "backhaul-items.csv": example("backhaul-items.csv"),
-  }));
+  const { lab, steps } = useWalkThrough("backhaul.md", "In the lab", "policies/backhaul.ofc");
+
+  test("answers as the manual says", () => {
+    const asked = steps.filter(({ command }) => command.includes("curl"));
+    expect(asked).toHaveLength(2);
+    for (const { comment, output } of asked) expect(output).toContain(`X-Cache: ${comment}`);
+  });
 
   test.each(["town", "valley"])("full frames cross the %s's link inside the tunnel", (cell) => {
     const url = "http://origin.example:8000/5MB";
@@ -30,11 +33,11 @@ describe("policies/backhaul.ofc", () => {
   });
 
   test("an item comes from the cache that holds it, over the legacy link and over GRE", () => {
-    const url = "http://media.example/films/harbour-5MB.mp4";
-    expect(lab.fetch("town_phones", [url])).toEqual([through("MISS from regional, MISS from town_proxy", 5e6)]);
-    expect(lab.fetch("valley_phones", [url])).toEqual([through("HIT from regional, MISS from valley_proxy", 5e6)]);
-    expect(lab.fetch("town_phones", [url])).toEqual([through("HIT from regional, MISS from town_proxy", 5e6)]);
-    expect(lab.originFetches("internet", url)).toEqual(["10.0.1.2"]);
+    const url = "http://media.example/films/glacier-5MB.mp4";
+    expect(lab.fetch("town_phones", [url])).toEqual([through("MISS from archive, MISS from town_proxy", 5e6)]);
+    expect(lab.fetch("valley_phones", [url])).toEqual([through("HIT from archive, MISS from valley_proxy", 5e6)]);
+    expect(lab.fetch("town_phones", [url])).toEqual([through("HIT from archive, MISS from town_proxy", 5e6)]);
+    expect(lab.originFetches("internet", url)).toEqual(["10.0.1.1"]);
   });
 
   test("a pinned type comes from its cache, and what no catalogue lists stays at the proxy", () => {
@@ -80,26 +83,28 @@ describe("policies/backhaul.ofc", () => {
 
   test("an item moves during a download, which completes", async () => {
     // The origin sends it slowly, and is paused for the move, so the connection to the old cache is open throughout.
-    const url = "http://media.example/films/live-3MB.mp4?rate=300kB";
-    const apply = () => lab.lab("exec", "--", "ofcc", "apply", "policy.ofc", "--yes");
+    const url = "http://media.example/films/live-3MB.mp4?rate=1MB";
     lab.write("backhaul-items.csv", `${example("backhaul-items.csv")}${url},film,3MB,archive,3\n`);
-    lab.write("policy.ofc", example("backhaul.ofc").replace("pin update", "ttl 2s; pin update"));
+    lab.write(lab.policy, example("backhaul.ofc").replace("pin update", "ttl 2s; pin update"));
     lab.lab("reload");
     const oldId = lab.shell("town_proxy", "grep live-3MB /run/ofcc/content-ids.txt").trim().split(" ")[1];
     const askOldId = () => lab.fetch("town_proxy", ["http://probe.example/"], `--connect-to ::${oldId}`)[0].caches;
     const patiently = { timeout: 60_000, interval: 300 };
 
     const download = lab.fetchInBackground("valley_phones", url);
-    await vi.waitFor(() => expect(lab.originFetches("internet", url)).toEqual(["10.0.1.1"]), patiently);
-    const signalOrigin = (signal: string) =>
-      lab.shell("core", `kill -${signal} "$(cat "$OVS_RUNDIR/../hosts/internet/origin.pid")"`);
-    signalOrigin("STOP");
+    const origin = '"$OVS_RUNDIR/../hosts/internet"';
+    const signal = (name: string) => `kill -${name} "$(cat ${origin}/origin.pid)"`;
+    const untilAsked = `timeout 60 sh -c 'until grep -q live-3MB "$0"; do sleep 0.05; done' ${origin}/run/origin.log`;
+    lab.shell("core", `${untilAsked}; ${signal("STOP")}`);
+    expect(lab.originFetches("internet", url)).toEqual(["10.0.1.1"]);
     const line = (second: number) =>
       `${1700000000 + second}.000 5 10.12.0.1 TCP_MISS/200 3000000 GET ${url} - HIER_DIRECT/- -\n`;
     lab.write("requests.log", Array.from({ length: 20 }, (_, second) => line(second)).join(""));
-    lab.ofcc("relocate", "policy.ofc", "--requests", "requests.log", "--method", "switch", "--write");
-    apply();
-    signalOrigin("CONT");
+    lab.ofcc("relocate", lab.policy, "--requests", "requests.log", "--method", "switch", "--write");
+    lab.apply();
+    // Squid logs a download when it ends.
+    expect(lab.shell("archive", "cat /var/log/squid/access.log")).not.toContain("live-3MB");
+    lab.shell("core", signal("CONT"));
     lab.lab("reload");
     expect(await download).toEqual(through("MISS from archive, MISS from valley_proxy", 3e6));
 

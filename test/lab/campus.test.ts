@@ -1,22 +1,29 @@
 import { expect, test } from "vitest";
 import { ofcc } from "../support/cli.js";
-import { example, through, useLab } from "../support/lab.js";
+import { example, through, useWalkThrough } from "../support/lab.js";
 import { parseValid } from "../support/schema.js";
 
-const lab = useLab(() => ({ "policy.ofc": example("campus.ofc") }));
+const { lab, steps } = useWalkThrough("lab.md", "Five minutes", "policies/campus.ofc");
 const FILM = "http://origin.example/5MB";
 
-test("each user starts where their demand is highest", () => {
-  const { hosts } = parseValid("lab", lab.lab("status", "--json"));
-  expect(hosts).toContainEqual(expect.objectContaining({ name: "alice", switch: "lib1", addresses: ["10.0.25.1"] }));
-  expect(hosts).toContainEqual(expect.objectContaining({ name: "bob", switch: "hall2" }));
+test("the manual's five minutes go as it says: a miss, a hit, the same cache after a move, and then `else`", () => {
+  const asked = steps.filter(({ command }) => command === "ask");
+  expect(asked.map(({ output }) => output)).toEqual(asked.map(({ comment }) => `${comment}\n`));
+  expect(asked.map(({ comment }) => comment)).toEqual([
+    "MISS from library_cache",
+    "HIT from library_cache",
+    "HIT from library_cache",
+    "MISS from central",
+  ]);
+  expect(lab.fetch("alice", [FILM])).toEqual([through("HIT from central", 5e6)]);
+  expect(lab.originFetches("internet", FILM)).toEqual(["10.0.1.2", "10.0.1.1"]);
 });
 
-test("a user who moves to another building hits the same cache", () => {
-  expect(lab.fetch("alice", [FILM])).toEqual([through("MISS from library_cache", 5e6)]);
-  lab.lab("move", "alice", "hall1");
-  expect(lab.fetch("alice", [FILM])).toEqual([through("HIT from library_cache", 5e6)]);
-  expect(lab.originFetches("internet", FILM)).toEqual(["10.0.1.2"]);
+test("each user starts where their demand is highest, and status follows a move", () => {
+  expect(steps.find(({ command }) => command.includes("lab up"))?.output).toMatch(/^alice +user +lib1:/m);
+  const { hosts } = parseValid("lab", lab.lab("status", "--json"));
+  expect(hosts).toContainEqual(expect.objectContaining({ name: "alice", switch: "hall1", addresses: ["10.0.25.1"] }));
+  expect(hosts).toContainEqual(expect.objectContaining({ name: "bob", switch: "hall2" }));
 });
 
 test("the others go where their rules say", () => {
@@ -27,18 +34,16 @@ test("the others go where their rules say", () => {
 });
 
 test("plan finds the lab as compiled, and apply changes where traffic goes", () => {
-  const inLab = (...args: string[]) => ofcc(["lab", "exec", "policy.ofc", "--", "ofcc", ...args], { cwd: lab.folder });
-  expect(inLab("plan", "policy.ofc", "--detailed-exitcode")).toMatchObject({ status: 0, stderr: "" });
-  lab.write("policy.ofc", example("campus.ofc").replace("from admissions -> origin", "from admissions -> hall_cache"));
-  expect(inLab("plan", "policy.ofc", "--detailed-exitcode").status).toBe(2);
-  expect(inLab("apply", "policy.ofc", "--yes").status).toBe(0);
+  const inLab = (...args: string[]) => ofcc(["lab", "exec", lab.policy, "--", "ofcc", ...args], { cwd: lab.folder });
+  expect(inLab("plan", lab.policy, "--detailed-exitcode")).toMatchObject({ status: 0, stderr: "" });
+  lab.write(lab.policy, example("campus.ofc").replace("from admissions -> origin", "from admissions -> hall_cache"));
+  expect(inLab("plan", lab.policy, "--detailed-exitcode").status).toBe(2);
+  lab.apply();
   expect(lab.fetch("admissions", ["http://203.0.113.10/page"])).toMatchObject([through("HIT from hall_cache")]);
 });
 
-test("requests follow the `else` chain as engines stop", () => {
+test("the `else` chain ends at the origin", () => {
   const url = "http://origin.example/outage";
-  lab.lab("stop", "library_cache");
-  expect(lab.fetch("alice", [url])).toMatchObject([through("MISS from central")]);
   lab.lab("stop", "central");
   expect(lab.fetch("alice", [url])).toMatchObject([through("")]);
 });

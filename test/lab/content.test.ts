@@ -56,11 +56,10 @@ test.each(CATALOGUES)("every engine fetches from every other under $mode in $pre
   });
 });
 
-test("a proxy's log has the URL that the user asked for, not the ID", () => {
+test("a proxy's log has the URL that the user asked for, not the ID", async () => {
   lab.fetch("of_squid", [urlOf("hybrid4", "nginx")]);
-  expect(lab.shell("squid", "tail -n 1 /var/log/squid/access.log")).toMatch(
-    / http:\/\/media\.example\/hybrid4\/nginx\//,
-  );
+  const lines = await lab.logOf("squid", " http://media.example/hybrid4/nginx/", 1);
+  expect(lines.filter((line) => !line.includes(" http://media.example/"))).toEqual([]);
 });
 
 test("a move is copied, redirected for proxies that hold the old ID, and dropped", () => {
@@ -75,7 +74,7 @@ test("a move is copied, redirected for proxies that hold the old ID, and dropped
   for (const { home, url } of moves) lab.fetch(`of_${home}`, [url]);
   lab.write("policy.ofc.moves", JSON.stringify({ format: 1, moves }));
   lab.lab("reload");
-  lab.lab("exec", "--", "ofcc", "apply", "policy.ofc", "--yes");
+  lab.apply();
   moves.forEach(({ home, cache, url }, item) => {
     const oldId = `10.200.${16 * (item + 1)}.${item}`;
     const direct = `--proxy http://127.0.0.1:${[3129, 8080, 3128][item]}`;
@@ -101,7 +100,7 @@ test("`hybrid` has as many flows for 50,000 items as for 10, and every proxy tak
   lab.write("big.csv", rows(50_000));
   lab.write("policy.ofc", lab.read("policy.ofc") + block);
   lab.lab("reload");
-  lab.lab("exec", "--", "ofcc", "apply", "policy.ofc", "--yes");
+  lab.apply();
   ENGINES.forEach((proxy, index) => {
     const holder = ENGINES[(index + 1) % 3];
     expect(lab.fetch(`of_${proxy}`, [url(49_996 + index)])).toMatchObject([

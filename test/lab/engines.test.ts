@@ -1,10 +1,10 @@
-import { describe, expect, test, vi } from "vitest";
+import { describe, expect, test } from "vitest";
 import { through, useLab } from "../support/lab.js";
 
 const ENGINES = [
-  { name: "squid", address: "10.0.1.1", port: 3129, log: "/var/log/squid/access.log" },
-  { name: "trafficserver", address: "10.0.1.2", port: 8080, log: "/var/log/trafficserver/access.log" },
-  { name: "nginx", address: "10.0.1.3", port: 3128, log: "/var/log/nginx/access.log" },
+  { name: "squid", address: "10.0.1.1", port: 3129 },
+  { name: "trafficserver", address: "10.0.1.2", port: 8080 },
+  { name: "nginx", address: "10.0.1.3", port: 3128 },
 ];
 const VIAS = ["mac", "nat", "learn"];
 
@@ -50,7 +50,7 @@ steer spread from alice -> farm else origin
   "first.txt": ENGINES.map(({ name }) => `http://first.example:${portOf(name, "mac")}${ODD_PATH}\n`).join(""),
 }));
 
-describe.each(ENGINES)("$name", ({ name, address, port, log }) => {
+describe.each(ENGINES)("$name", ({ name, address, port }) => {
   const site = (host: string, via = "mac") => `http://${host}:${portOf(name, via)}`;
   const [miss, hit] = [`MISS from ${name}`, `HIT from ${name}`];
 
@@ -107,15 +107,8 @@ describe.each(ENGINES)("$name", ({ name, address, port, log }) => {
     const url = `${site("billed.example")}/8MB`;
     lab.fetch("alice", [url]);
     lab.shell("alice", 'curl -s "$1" | head -c 1000 >/dev/null', url);
-    const lines = await vi.waitFor(
-      () => {
-        const found = lab.shell(name, `grep billed.example ${log}`);
-        expect(found.trim().split("\n")).toHaveLength(2);
-        return found;
-      },
-      { timeout: 60_000, interval: 100 },
-    );
-    lab.write("access.log", lines);
+    const lines = await lab.logOf(name, "billed.example", 2);
+    lab.write("access.log", lines.filter((line) => line.includes("billed.example")).join(""));
     const { users } = JSON.parse(lab.ofcc("usage", "policy.ofc", "--requests", "access.log", "--json"));
     expect(users).toMatchObject([{ user: "alice", requests: 2, hits: 1, partial: 1 }]);
     expect(users[0].hitBytes).toBeLessThan(8e6);
@@ -150,6 +143,18 @@ test("a pool spreads connections over its members", () => {
   const replies = lab.fetch("alice", Array<string>(30).fill("http://spread.example:9001/"));
   expect(replies.every(({ intact }) => intact)).toBe(true);
   expect(new Set(replies.map(({ caches }) => caches.split(" ")[2]))).toEqual(new Set(["squid", "nginx"]));
+});
+
+test("reload gives every engine its new settings, and no port goes down meanwhile", () => {
+  const outages = () => ENGINES.map(({ name }) => lab.shell(name, "cat /var/log/health.log"));
+  const before = outages();
+  lab.write("policy.ofc", lab.read("policy.ofc").replaceAll('never "bank', 'never "clinic.example", "bank'));
+  expect(lab.lab("reload")).toBe("Reloaded squid, trafficserver, nginx.\n");
+  for (const { name } of ENGINES) {
+    const url = `http://clinic.example:${portOf(name, "mac")}/`;
+    expect(lab.fetch("alice", [url, url])).toMatchObject([1, 2].map(() => through(`MISS from ${name}`)));
+  }
+  expect(outages()).toEqual(before);
 });
 
 test("firewall.sh can be run again, and removes all that it added", () => {

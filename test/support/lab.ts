@@ -1,9 +1,11 @@
-import { spawn } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { afterAll, beforeAll } from "vitest";
+import { basename, dirname, join } from "node:path";
+import { afterAll, beforeAll, expect, vi } from "vitest";
+import { invocationIn } from "../../src/lab/exec.js";
+import { openLab } from "../../src/lab/state.js";
 import { ofcc, ofccPath, projectRoot } from "./cli.js";
 
 export interface Reply {
@@ -37,9 +39,10 @@ function parseReplies(output: string): Reply[] {
     });
 }
 
-/** A lab in a folder of its own, driven through the command as a user would. Its policy is `policy.ofc`. */
+/** A lab in a folder of its own, driven through the command as a user would. */
 export class TestLab {
   folder = "";
+  policy = "policy.ofc";
 
   /** Runs ofcc in the lab's folder, and throws if it fails. */
   ofcc(...args: string[]): string {
@@ -49,17 +52,41 @@ export class TestLab {
   }
 
   lab(verb: string, ...args: string[]): string {
-    return this.ofcc("lab", verb, "policy.ofc", ...args);
+    return this.ofcc("lab", verb, this.policy, ...args);
+  }
+
+  /** Pushes the policy's flows, and waits until the datapath has given up what it cached of the old ones. */
+  apply(): void {
+    this.lab("exec", "--", "sh", "-ec", 'ofcc apply "$0" --yes; ovs-appctl revalidator/wait', this.policy);
+  }
+
+  /** An engine's log, once it has this many lines with that text. A request is logged only after its reply. */
+  async logOf(cache: string, text: string, count: number): Promise<string[]> {
+    const read = () => {
+      const lines = this.shell(cache, "cat /var/log/*/access.log").match(/.*\n/g) ?? [];
+      expect(lines.filter((line) => line.includes(text)).length).toBeGreaterThanOrEqual(count);
+      return lines;
+    };
+    return vi.waitFor(read, { timeout: 60_000, interval: 100 });
+  }
+
+  /** What `lab exec` would start. The tests run hundreds of scripts, and starting Node for each doubles their time. */
+  private invocation(host: string, script: string, parameters: string[]) {
+    const words = ["sh", "-ec", `cd -- "$0"\n${script}`, this.folder, ...parameters];
+    return invocationIn(openLab(join(this.folder, this.policy)), host, words);
   }
 
   /** In a host, or beside the switches if it is a switch's name. */
   shell(host: string, script: string, ...parameters: string[]): string {
-    return this.lab("exec", host, "--", "sh", "-ec", script, "sh", ...parameters);
+    const { program, args, env } = this.invocation(host, script, parameters);
+    const { status, stdout, stderr } = spawnSync(program, args, { env, encoding: "utf8", maxBuffer: 1 << 28 });
+    if (status !== 0) throw new Error(`${script} ended with ${status}\n${stdout}${stderr}`);
+    return stdout;
   }
 
   async inBackground(host: string, script: string, ...parameters: string[]): Promise<string> {
-    const args = [ofccPath, "lab", "exec", "policy.ofc", host, "--", "sh", "-ec", script, "sh", ...parameters];
-    const child = spawn(process.execPath, args, { cwd: this.folder });
+    const { program, args, env } = this.invocation(host, script, parameters);
+    const child = spawn(program, args, { env });
     let output = "";
     for (const stream of [child.stdout, child.stderr]) stream.on("data", (text) => (output += text));
     const [status] = await once(child, "close");
@@ -103,6 +130,64 @@ export function useLab(files: () => Record<string, string>, ...options: string[]
     rmSync(lab.folder, { recursive: true });
   });
   return lab;
+}
+
+/** The first block of this language under a heading of a page in docs/. */
+export function blockOf(page: string, heading: string, language: string): string[] {
+  const section = readFileSync(join(projectRoot, "docs", page), "utf8").split(`\n## ${heading}\n`)[1];
+  return section.split(`\n\`\`\`${language}\n`)[1].split("\n```")[0].split("\n");
+}
+
+export interface Step {
+  readonly command: string;
+  /** The line's comment, or else empty. */
+  readonly comment: string;
+  readonly output: string;
+}
+
+/**
+ * A lab that a walk-through of the manual has built, typed into one shell beside a copy of `policies/`. Its last line,
+ * which takes the lab down, waits until the tests of the enclosing file or suite have run.
+ */
+export function useWalkThrough(page: string, heading: string, policy: string): { lab: TestLab; steps: Step[] } {
+  const lab = new TestLab();
+  const steps: Step[] = [];
+  const lines = blockOf(page, heading, "sh");
+  let root = "";
+  const type = (script: string[]): string => {
+    const env = { ...process.env, PATH: `${root}/bin:${dirname(process.execPath)}:${process.env.PATH}` };
+    const { status, stdout, stderr } = spawnSync("sh", ["-ec", script.join("\n")], {
+      cwd: root,
+      env,
+      encoding: "utf8",
+    });
+    if (status !== 0 || stderr !== "") throw new Error(`${page} ended with ${status}\n${stdout}${stderr}`);
+    return stdout;
+  };
+  beforeAll(() => {
+    root = mkdtempSync(join(tmpdir(), "ofcc-"));
+    [lab.folder, lab.policy] = [join(root, dirname(policy)), basename(policy)];
+    cpSync(join(projectRoot, "policies"), join(root, "policies"), { recursive: true });
+    mkdirSync(join(root, "bin"));
+    symlinkSync(ofccPath, join(root, "bin/ofcc"));
+    const typed = lines.slice(0, -1);
+    const outputs = type(typed.flatMap((line) => [line, "echo @@"])).split("@@\n");
+    typed.forEach((line, index) => {
+      const [command, comment = ""] = line.split(/ +# /);
+      steps.push({ command, comment, output: outputs[index] });
+    });
+  });
+  afterAll(() => {
+    try {
+      expect(type([...lines.filter((line) => /^\w+=/.test(line)), ...lines.slice(-1)])).toBe("The lab is down.\n");
+    } catch (error) {
+      lab.lab("down");
+      throw error;
+    } finally {
+      rmSync(root, { recursive: true });
+    }
+  });
+  return { lab, steps };
 }
 
 export const example = (name: string) => readFileSync(join(projectRoot, "policies", name), "utf8");

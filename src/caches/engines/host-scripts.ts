@@ -23,7 +23,7 @@ export function healthScript({ cache, port }: Duties): CacheFile {
   const probe =
     cache.engine === "none"
       ? `{ echo "Usage: health.sh COMMAND..., where the command succeeds while the cache works." >&2 && exit 1; }`
-      : `set -- curl -q -s -o /dev/null --max-time 2 --noproxy '*' http://127.0.0.1:${port}${HEALTH_PATH}`;
+      : `set -- curl -q -s -o /dev/null --max-time "\${OFCC_HEALTH_TIMEOUT:-2}" --noproxy '*' http://127.0.0.1:${port}${HEALTH_PATH}`;
   return scriptFile(
     "health.sh",
     cache,

@@ -42,9 +42,10 @@ async function relocate(path: string, flags: Flags): Promise<void> {
   if (flags.format === "json") return printJson(report);
   process.stdout.write(await describe(report));
   if (report.moves.length + report.completed === 0) return;
+  const next = report.moves.length > 0 ? "Compile, then copy, redirect and drop, in that order." : "Compile and apply.";
   process.stdout.write(
     flags.write
-      ? `Recorded in ${policy.sources[0].name}.moves. Compile, then copy, redirect and drop, in that order.\n`
+      ? `Recorded in ${policy.sources[0].name}.moves. ${next}\n`
       : "Nothing was written: add --write to record this.\n",
   );
 }
