@@ -5,6 +5,7 @@ import type { Files } from "../formats/files.js";
 import type { Policy } from "../model/policy.js";
 import { remember } from "../support/maps.js";
 import { byCodePoint } from "../support/order.js";
+import { requestUrl } from "./engines/urls.js";
 import { asksForObject, eachRequest, placeFinder, type Log } from "./logs.js";
 
 export interface Asked {
@@ -63,6 +64,8 @@ function urlFinder(policy: Policy): (key: string) => string | undefined {
     const path = url.replace(/^\w+:\/\/[^/]*/, "");
     known.set(path, known.has(path) ? undefined : url);
   }
+  // Engines are given, and so log, the URL as a request spells it.
+  for (const url of urls) known.set(requestUrl(url) ?? url, url);
   for (const url of urls) known.set(url, url);
   return (key) => known.get(key);
 }

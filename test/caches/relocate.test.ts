@@ -161,6 +161,11 @@ describe("no move is made", () => {
   });
 });
 
+test("a catalogue's URL is known in a log as a request spells it", () => {
+  const { round } = site(policyWith(), "url,type,cache,item\nhttp://CDN.example/café,video,far,5\n");
+  expect(round("phone1 caf%C3%A9 5").moves).toMatchObject([{ url: "http://CDN.example/café", to: "near" }]);
+});
+
 test("the command writes only with --write, and the next compile carries the move out", () => {
   const files = { "policy.ofc": policyWith(), "catalog.csv": CATALOGUE, "proxy1.csv": logOf("10.9.9.9 a 5") };
   const cwd = scratch(files);

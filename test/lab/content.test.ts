@@ -58,7 +58,7 @@ test.each(CATALOGUES)("every engine fetches from every other under $mode in $pre
 
 test("a proxy's log has the URL that the user asked for, not the ID", async () => {
   lab.fetch("of_squid", [urlOf("hybrid4", "nginx")]);
-  const lines = await lab.logOf("squid", " http://media.example/hybrid4/nginx/", 1);
+  const lines = await lab.logOf("squid", ` ${urlOf("hybrid4", "nginx")} `, 1);
   expect(lines.filter((line) => !line.includes(" http://media.example/"))).toEqual([]);
 });
 

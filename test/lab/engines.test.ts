@@ -115,6 +115,15 @@ describe.each(ENGINES)("$name", ({ name, address, port }) => {
     expect(Math.floor((users[0].bytes - users[0].hitBytes) / 1000)).toBe(8000);
   });
 
+  test("logs a URL as it was asked for, so that `admit` and `relocate` know it, and as one field", async () => {
+    const url = `${site("logged.example")}/~a|b%20%7E${ODD_PATH}`;
+    lab.shell("alice", 'curl -s -o /dev/null --request-target "/a b\tc" "$1" || true', url);
+    lab.fetch("alice", [url]);
+    for (const line of await lab.logOf(name, ` GET ${url} `, 1)) {
+      expect(line.trim().split(/\s+/).length, line).toBeLessThanOrEqual(10);
+    }
+  });
+
   test("is passed over through `else` while it is stopped, and used again afterwards", () => {
     const urls = VIAS.map((via) => `${site("outage.example", via)}/`);
     lab.lab("stop", name);

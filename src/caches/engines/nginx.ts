@@ -133,7 +133,7 @@ function logging(): string[] {
     ...block("map $request_completion $ending", ["default _ABORTED;", 'OK "";']),
     ...block("map $request_time $milliseconds", [String.raw`"~^([0-9]+)\.([0-9]+)$" $1$2;`]),
     ...block("map $sent_http_content_type $media_type", ["default -;", '"~^([^; ]+)" $1;']),
-    "log_format squid '$msec $milliseconds $remote_addr $result$ending/$status $bytes_sent $request_method '",
+    "log_format squid escape=none '$msec $milliseconds $remote_addr $result$ending/$status $bytes_sent $request_method '",
     "  'http://$origin$request_uri - HIER_NONE/- $media_type';",
     `access_log ${nginx.accessLog} squid;`,
   ];

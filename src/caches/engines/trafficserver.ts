@@ -97,7 +97,7 @@ const LOGGING = `# Squid's native format, which ofcc's log readers take.
 logging:
   formats:
     - name: squid
-      format: "%<cqtq> %<ttms> %<chi> %<crc>/%<pssc> %<psql> %<cqhm> %<cquuc> - %<phr>/%<shn> %<psct>"
+      format: "%<cqtq> %<ttms> %<chi> %<crc>/%<pssc> %<psql> %<cqhm> %<cqu> - %<phr>/%<shn> %<psct>"
   filters:
     - name: health
       action: reject
