@@ -2,7 +2,7 @@
 // synchronous, so `import()` will not do; the bundler turns each `require` into a call that runs on first use.
 /* eslint-disable @typescript-eslint/no-require-imports */
 
-function once<T>(load: () => T): () => T {
+export function once<T>(load: () => T): () => T {
   let library: T | undefined;
   return () => (library ??= load());
 }

@@ -103,7 +103,7 @@ describe.each(DRIVERS)("through %s", (driver) => {
       expect(states).toEqual(["put back", "put back", "put back"]);
       expect(site.everything()).toEqual(before);
     } else {
-      expect(stderr).toMatch(/not-installed.*ap2.*table=16/);
+      expect(stderr).toMatch(/not-installed.*ap2 did not take (the flow|([2-9]|\d\d+) flows, such as) .*table=16/);
       expect(states[2]).toBe("partly applied");
     }
     ovs.vsctl("clear", "Bridge", "ap2", "flow_tables");

@@ -1,6 +1,7 @@
 // Changes one switch through Ryu, which has no transactions and passes on no errors. So the order has to be safe at
 // every point, and each table is read back before anything that leads to it is touched.
 import { OWNER_MASK, ownerBits } from "../../openflow/ownership.js";
+import { counted } from "../../output/counted.js";
 import { exactly, holds } from "../../support/bits.js";
 import { append } from "../../support/maps.js";
 import { ascending } from "../../support/order.js";
@@ -66,7 +67,9 @@ export class Sender {
         await this.remove(changes);
         missing = await this.add(missing, () => {});
       }
-      if (missing.length > 0) throw notInstalled(`${missing.length} flows, such as ${flowText(missing[0])}`);
+      if (missing.length === 0) continue;
+      const which = missing.length === 1 ? "the flow" : `${missing.length} flows, such as`;
+      throw notInstalled(`${which} ${flowText(missing[0])}`);
     }
   }
 
@@ -108,7 +111,7 @@ export class Sender {
       throw new Error("a foreign cookie range");
     await this.datapath.post("flowentry/delete", filterBody(range));
     const left = await this.datapath.count(range);
-    if (left > 0 && !isLearned(range)) throw notInstalled(`the deletion of ${left} flows in table ${table}`);
+    if (left > 0 && !isLearned(range)) throw notInstalled(`the deletion of ${counted(left, "flow")} in table ${table}`);
     this.advance(1);
   }
 

@@ -1,8 +1,8 @@
 // XML as a tree that remembers places. Entities that a file declares are refused, never expanded or fetched.
-import { SaxesParser } from "saxes";
 import { Refusal } from "../../diagnostics/diagnostic.js";
 import type { SourceFile, Span } from "../../diagnostics/source.js";
 import { MOST_DEPTH, tooLarge } from "./builder.js";
+import { saxes } from "./libraries.js";
 import { malformed, truncated, type Word } from "./words.js";
 
 /** The span is that of the opening tag. */
@@ -15,6 +15,7 @@ export interface XmlElement extends Span {
 }
 
 export function parseXml(file: SourceFile): XmlElement {
+  const { SaxesParser } = saxes();
   const parser = new SaxesParser();
   const top: XmlElement = { file, start: 0, end: 0, name: "", attributes: {}, children: [], text: "" };
   const open = [top];

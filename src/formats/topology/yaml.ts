@@ -1,9 +1,10 @@
 // YAML and JSON as plain values that remember their places. Every scalar stays text, so that `0x10`, `010` and a
 // 64-bit id reach the reader as written. An alias shares its anchor's value, and counts against a limit at full size.
 import type { ValidateFunction } from "ajv";
-import { isAlias, isMap, isScalar, isSeq, parseDocument, type ParsedNode } from "yaml";
+import type { ParsedNode } from "yaml";
 import type { SourceFile, Span } from "../../diagnostics/source.js";
 import { MOST_DEPTH, tooLarge } from "./builder.js";
+import { yaml } from "./libraries.js";
 import { endOf, malformed, quoted, type Word } from "./words.js";
 
 const MOST_CHARACTERS = 8 << 20;
@@ -25,7 +26,11 @@ export function parseYaml(file: SourceFile): YamlFile {
     file.text.replace(/^[ \t]*#.*/gm, (line) => " ".repeat(line.length)),
   );
   if (deep) throw tooLarge({ file, start: deep.index, end: deep.index + 1 }, `${MOST_DEPTH} levels of nesting`);
-  const { contents, errors } = parseDocument(file.text, { schema: "failsafe", uniqueKeys: false, prettyErrors: false });
+  const { contents, errors } = yaml().parseDocument(file.text, {
+    schema: "failsafe",
+    uniqueKeys: false,
+    prettyErrors: false,
+  });
   if (errors.length > 0) {
     const [{ pos, message, code }] = errors;
     const span = pos[0] >= file.text.trimEnd().length ? endOf(file) : { file, start: pos[0], end: pos[0] + 1 };
@@ -63,6 +68,7 @@ export function valueWord<Parent extends object>(parent: Parent, key: keyof Pare
 }
 
 function plainValue(file: SourceFile, root: ParsedNode | null): unknown {
+  const { isAlias, isMap, isScalar, isSeq } = yaml();
   const anchors = new Map<string, { value: unknown; size: number }>();
   const spanOf = ({ range }: ParsedNode): Span => ({ file, start: range[0], end: range[1] });
   let size = 0;
