@@ -3,7 +3,7 @@ import { harmless } from "../diagnostics/render/harmless.js";
 
 export type Cell = string | number | bigint | undefined;
 
-const QUANTITY = /^(-|[-+]?\d[\d.]*( ?[A-Za-z%]{1,4})?)?$/;
+const QUANTITY = /^(-|[-+]?\d+(\.\d+)?( ?[A-Za-z%]{1,4})?)?$/;
 
 /** Aligned columns for a terminal. A column that holds only quantities, such as `12` or `3.5 MB`, is set to the right. */
 export function textTable(header: readonly string[], rows: readonly (readonly Cell[])[]): string {

@@ -19,3 +19,15 @@ test("CSV gives text back as it was", () => {
 test.each(["=1+1", "+1", "-1+1", "@SUM(A1)", " =1", "\t=1"])("CSV keeps a spreadsheet from running %j", (cell) => {
   expect(parse(csv(["a", "b"], [[cell, -2]]))[1]).toEqual([`'${cell}`, "-2"]);
 });
+
+test("an IPv4 address is text, not a number", () => {
+  expect(
+    textTable(
+      ["ip", "n"],
+      [
+        ["10.0.0.1", "1"],
+        ["10.0.25.10", "2"],
+      ],
+    ),
+  ).toContain("10.0.0.1    1");
+});
