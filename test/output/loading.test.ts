@@ -15,6 +15,10 @@ test("the manual's commands load a switch, which then dumps what the files say",
   const lines = (text: string) => text.match(/(cookie=0xf|group_id=).*/g)!.sort();
   const written = (kind: string) => lines(readFileSync(join(cwd, `out/ovs/core.${kind}`), "utf8"));
   const dumped = (...args: string[]) => lines(ovs.run("ovs-ofctl", ["-O", "OpenFlow13", ...args, "core"]));
-  expect(dumped("--no-stats", "dump-flows")).toEqual(written("flows").map((line) => line.replace(" table=0,", "")).sort());
+  expect(dumped("--no-stats", "dump-flows")).toEqual(
+    written("flows")
+      .map((line) => line.replace(" table=0,", ""))
+      .sort(),
+  );
   expect(dumped("dump-groups")).toEqual(written("groups"));
 });
