@@ -6,7 +6,7 @@ import { hasChanges } from "../deploy/plan.js";
 import { fingerprintsOf, reportStaleSwitches } from "../deploy/saved-plan.js";
 import { formatPlan } from "../deploy/summary.js";
 import { Diagnostics, Refusal } from "../diagnostics/diagnostic.js";
-import { counted } from "../output/counted.js";
+import { counted } from "../support/wording.js";
 import { textTable } from "../output/text-table.js";
 import type { DeployOptions } from "./deploy-options.js";
 import { readSwitches, type Session } from "./deploy-session.js";

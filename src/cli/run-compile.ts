@@ -6,7 +6,7 @@ import { Refusal, type Diagnostics } from "../diagnostics/diagnostic.js";
 import { harmless } from "../diagnostics/render/harmless.js";
 import type { Files } from "../formats/files.js";
 import { writeOutputFolder } from "../host/output-folder.js";
-import { counted } from "../output/counted.js";
+import { counted } from "../support/wording.js";
 import { formatManifest } from "../output/manifest.js";
 import { TARGETS, type Target } from "../output/output-file.js";
 import { SwitchFiles } from "../output/switch-files.js";

@@ -4,7 +4,7 @@ import type { Files } from "../formats/files.js";
 import { readText } from "../formats/text.js";
 import { writeAtomically } from "../host/write-atomically.js";
 import type { Metric, Placement, Policy, Solver } from "../model/policy.js";
-import { counted } from "../output/counted.js";
+import { counted } from "../support/wording.js";
 import { placementRecords } from "../output/placement-records.js";
 import type { PlacementDetails, PlacementReport } from "../output/placement-report.js";
 import { assignmentOf, rankingOf, summedCurve, type Answered } from "../placement/details.js";

@@ -1,6 +1,6 @@
 // A plan in figures and in words.
 import { harmless } from "../diagnostics/render/harmless.js";
-import { counted } from "../output/counted.js";
+import { counted } from "../support/wording.js";
 import { textTable } from "../output/text-table.js";
 import { holds } from "../support/bits.js";
 import { remember } from "../support/maps.js";

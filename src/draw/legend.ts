@@ -1,5 +1,5 @@
 // Says what each colour and mark means, with the busiest caches first.
-import { counted } from "../formats/topology/prose.js";
+import { counted } from "../support/wording.js";
 import { INK, MUTED } from "./colours.js";
 import { cacheIcon, gatewayIcon } from "./icons.js";
 import { nameOf, type Scene } from "./scene.js";

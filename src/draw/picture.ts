@@ -1,6 +1,6 @@
 // Puts a title, a figure and its legend on one white page.
 import { Refusal } from "../diagnostics/diagnostic.js";
-import { counted } from "../formats/topology/prose.js";
+import { counted } from "../support/wording.js";
 import { cardFigure } from "./cards.js";
 import { INK, MUTED } from "./colours.js";
 import { legendFigure } from "./legend.js";

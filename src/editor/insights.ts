@@ -1,7 +1,7 @@
 import type { Compilation } from "../compilation.js";
 import type { Span } from "../diagnostics/source.js";
 import type { Placement } from "../model/policy.js";
-import { counted } from "../output/counted.js";
+import { counted } from "../support/wording.js";
 import type { Solution } from "../placement/solution.js";
 import { append, remember, unique } from "../support/maps.js";
 import { siteOf, type Site } from "./positions.js";

@@ -1,5 +1,5 @@
 // Writes a topology as a policy that compiles as it stands, under comments that say what was assumed or dropped.
-import { counted, listed } from "../formats/topology/prose.js";
+import { counted, listed } from "../support/wording.js";
 import type { Topology, TopologyFormat, TopologyLink } from "../formats/topology/topology.js";
 import { linkLines, linksOf, switchLines, titleOf } from "./network.js";
 import { partsOf } from "./parts.js";

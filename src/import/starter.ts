@@ -1,5 +1,5 @@
 // The part of an imported policy that is made up: a gateway, candidate caches, users for the file's demand, and a rule.
-import { counted } from "../formats/topology/prose.js";
+import { counted } from "../support/wording.js";
 import type { Topology } from "../formats/topology/topology.js";
 import { loggedAddress, loggedMac } from "../placement/demand/clients.js";
 import { formatAddress, formatMac } from "../support/address-text.js";

@@ -2,7 +2,7 @@
 import { harmless } from "../diagnostics/render/harmless.js";
 import type { Metric, Solver } from "../model/policy.js";
 import type { CurvePoint } from "../placement/details.js";
-import { counted } from "./counted.js";
+import { counted } from "../support/wording.js";
 import type { placementRecords } from "./placement-records.js";
 import { textTable } from "./text-table.js";
 

@@ -1,6 +1,6 @@
 // Holds a lock against today's policy, and turns its pins back into answers.
 import { Refusal, type Diagnostics } from "../diagnostics/diagnostic.js";
-import { counted, listed } from "../formats/topology/prose.js";
+import { counted, listed } from "../support/wording.js";
 import { byCodePoint } from "../support/order.js";
 import { assignmentOf } from "./details.js";
 import { keyOf, spanOfPin, type Lock, type Pin } from "./lock-file.js";

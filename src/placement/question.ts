@@ -1,7 +1,7 @@
 // A problem with the names that messages need. Policies and graph files both come down to one.
 import { Refusal, type Diagnostics } from "../diagnostics/diagnostic.js";
 import type { Span } from "../diagnostics/source.js";
-import { counted, listed } from "../formats/topology/prose.js";
+import { counted, listed } from "../support/wording.js";
 import type { Placement, Solver } from "../model/policy.js";
 import { append } from "../support/maps.js";
 import { choose, isSearch, type Verdict } from "./solvers/choose.js";

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { writeAtomically } from "../../host/write-atomically.js";
-import { counted } from "../../output/counted.js";
+import { counted } from "../../support/wording.js";
 import { withFormats } from "../format-option.js";
 import { loadPolicyFile } from "../load.js";
 import { printJson } from "../report.js";

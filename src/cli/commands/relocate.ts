@@ -2,7 +2,7 @@ import { InvalidArgumentError, Option, type Command } from "commander";
 import type { RelocationReport } from "../../caches/relocation-round.js";
 import type { Method } from "../../caches/relocation.js";
 import { writeAtomically } from "../../host/write-atomically.js";
-import { counted } from "../../output/counted.js";
+import { counted } from "../../support/wording.js";
 import { withFormats } from "../format-option.js";
 import { loadPolicyFile } from "../load.js";
 import { printJson } from "../report.js";

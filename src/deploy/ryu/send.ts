@@ -1,7 +1,7 @@
 // Changes one switch through Ryu, which has no transactions and passes on no errors. So the order has to be safe at
 // every point, and each table is read back before anything that leads to it is touched.
 import { OWNER_MASK, ownerBits } from "../../openflow/ownership.js";
-import { counted } from "../../output/counted.js";
+import { counted } from "../../support/wording.js";
 import { exactly, holds } from "../../support/bits.js";
 import { append } from "../../support/maps.js";
 import { ascending } from "../../support/order.js";

@@ -9,7 +9,7 @@ import { locationOf } from "./attributes.js";
 import { TopologyBuilder } from "./builder.js";
 import { buildCampus, type AccessPoint } from "./campus.js";
 import { cellWord, numberWord } from "./cells.js";
-import { counted, listed } from "./prose.js";
+import { counted, listed } from "../../support/wording.js";
 import type { Point, Topology } from "./topology.js";
 import { malformed, numberOf, type Word } from "./words.js";
 

@@ -2,7 +2,7 @@
 import { Refusal } from "../../diagnostics/diagnostic.js";
 import type { SourceFile, Span } from "../../diagnostics/source.js";
 import { withDelays } from "./delays.js";
-import { counted, listed } from "./prose.js";
+import { counted, listed } from "../../support/wording.js";
 import type { Topology, TopologyFormat, TopologyLink, TopologyNode } from "./topology.js";
 import { endOf, malformed, quoted, type Word } from "./words.js";
 

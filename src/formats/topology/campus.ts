@@ -3,7 +3,7 @@
 import { append } from "../../support/maps.js";
 import { tooLarge, type TopologyBuilder } from "./builder.js";
 import { fibreDelayMs } from "./delays.js";
-import { counted, listed } from "./prose.js";
+import { counted, listed } from "../../support/wording.js";
 import type { Point } from "./topology.js";
 import { wardTree, type Cluster } from "./ward.js";
 import type { Word } from "./words.js";

@@ -3,7 +3,7 @@ import validate from "../../../grammar/containerlab.schema.json?validator";
 import type { Span } from "../../diagnostics/source.js";
 import { append } from "../../support/maps.js";
 import { TopologyBuilder } from "./builder.js";
-import { counted, listed } from "./prose.js";
+import { counted, listed } from "../../support/wording.js";
 import { isPort } from "./switch-numbers.js";
 import type { Topology } from "./topology.js";
 import { malformed, quoted, type Word } from "./words.js";

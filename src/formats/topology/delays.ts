@@ -1,7 +1,7 @@
 // Delays from locations: the great-circle distance (haversine formula) at the speed of light in fibre.
 // Paris to Berlin is 878 km, which gives 4.39 ms.
 import { ascending } from "../../support/order.js";
-import { counted } from "./prose.js";
+import { counted } from "../../support/wording.js";
 import type { Point, TopologyLink, TopologyNode } from "./topology.js";
 
 const EARTH_RADIUS_KM = 6371;

@@ -2,7 +2,7 @@
 import type { Span } from "../../diagnostics/source.js";
 import { append } from "../../support/maps.js";
 import type { LinkFacts, TopologyBuilder } from "./builder.js";
-import { counted } from "./prose.js";
+import { counted } from "../../support/wording.js";
 import type { Word } from "./words.js";
 
 export interface Edge {

@@ -5,7 +5,7 @@ import type { Span } from "../../diagnostics/source.js";
 import type { Files } from "../files.js";
 import { readText } from "../text.js";
 import { MOST_DEPTH, tooLarge, TopologyBuilder } from "./builder.js";
-import { counted, listed } from "./prose.js";
+import { counted, listed } from "../../support/wording.js";
 import { dpidOf, portOf } from "./switch-numbers.js";
 import type { Topology } from "./topology.js";
 import { malformed, quoted, type Word } from "./words.js";

@@ -2,7 +2,7 @@
 import { declareNode, linkFacts, type Attributes } from "./attributes.js";
 import { TopologyBuilder } from "./builder.js";
 import { addEdges, type Edge } from "./edges.js";
-import { counted } from "./prose.js";
+import { counted } from "../../support/wording.js";
 import type { Topology } from "./topology.js";
 import { malformed, type Word } from "./words.js";
 import { childrenNamed, descendant, requiredAttribute, textOf, type XmlElement } from "./xml.js";

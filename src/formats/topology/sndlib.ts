@@ -2,7 +2,7 @@
 import type { SourceFile } from "../../diagnostics/source.js";
 import { TopologyBuilder } from "./builder.js";
 import { isOnEarth } from "./delays.js";
-import { counted } from "./prose.js";
+import { counted } from "../../support/wording.js";
 import type { Topology } from "./topology.js";
 import { amountOf, linesOfWords, malformed, numberOf, quoted, spanOf, truncated, type Word } from "./words.js";
 import { childrenNamed, descendant, requiredAttribute, requiredChild, type XmlElement } from "./xml.js";

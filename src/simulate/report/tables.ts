@@ -1,5 +1,5 @@
 // Results as rows: the same for the terminal and for the page, and in full for CSV.
-import { counted } from "../../output/counted.js";
+import { counted } from "../../support/wording.js";
 import { csv } from "../../output/csv.js";
 import { textTable } from "../../output/text-table.js";
 import { append, unique } from "../../support/maps.js";

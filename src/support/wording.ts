@@ -1,10 +1,11 @@
-// Small pieces of the sentences that say what was assumed or dropped.
-import { unique } from "../../support/maps.js";
+// Small pieces of messages.
+import { unique } from "./maps.js";
 
 const MOST_LISTED = 6;
 
-export function counted(count: number, noun: string, plural = `${noun}s`): string {
-  return `${count} ${count === 1 ? noun : plural}`;
+/** `1 switch`, `2 switches`. */
+export function counted(count: number, one: string, many = `${one}s`): string {
+  return `${count} ${count === 1 ? one : many}`;
 }
 
 export function listed(names: readonly string[]): string {
