@@ -13,7 +13,7 @@ const ofcc = (...words) => [process.execPath, inProject("dist/ofcc.js"), ...word
 const daemon = { entryPoints: [inProject("test/support/ovs-daemon.ts")], outfile: temporary("ovs-daemon.mjs") };
 await build({ ...daemon, bundle: true, format: "esm", platform: "node" });
 const ovs = await new (await import(daemon.outfile)).OvsDaemon().start();
-Object.assign(process.env, ovs.env);
+for (const [name, value] of Object.entries(ovs.env)) if (value !== undefined) process.env[name] = value;
 
 /** Compiles the policy, and replaces all bridges with empty ones for it. They have no ports, which loading ignores. */
 function prepare(policy) {

@@ -28,7 +28,9 @@ export function temporary(name, content) {
 
 /** One run's `wall` and `cpu` seconds, and its peak `mebibytes`. */
 export function measure(...command) {
-  return JSON.parse(execFileSync("python3", ["-c", WATCH, ...command], { stdio: ["ignore", "pipe", 2] }));
+  // Reading extra certificates slows every start of Node, which would flatter a ratio to `node -e 0`.
+  const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
+  return JSON.parse(execFileSync("python3", ["-c", WATCH, ...command], { env, stdio: ["ignore", "pipe", 2] }));
 }
 
 /** Compiles into `temporary("out")`, which is emptied first, so that every file is written. */
