@@ -25,6 +25,6 @@ export function compilePolicy(
   const solutions = diagnostics.catching(() => solvePlacements(policy, files, diagnostics, options));
   const contents = diagnostics.catching(() => planContents(policy, files, diagnostics));
   if (!solutions || !contents || diagnostics.failed) return undefined;
-  const program = diagnostics.catching(() => buildProgram(policy, solutions, contents, diagnostics));
-  return program && !diagnostics.failed ? { policy, solutions, contents, program } : undefined;
+  const program = buildProgram(policy, solutions, contents, diagnostics);
+  return diagnostics.failed ? undefined : { policy, solutions, contents, program };
 }

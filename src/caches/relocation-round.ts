@@ -1,6 +1,7 @@
 // `ofcc relocate`: logs and the recorded moves in, a report and the next record out.
 import { Refusal, type Diagnostics } from "../diagnostics/diagnostic.js";
 import type { Files } from "../formats/files.js";
+import { addressIn } from "../model/devices.js";
 import type { Content, Policy } from "../model/policy.js";
 import { linkCosts, switchGraph } from "../placement/link-costs.js";
 import { formatAddress } from "../support/address-text.js";
@@ -77,7 +78,7 @@ function reported(content: Content, { item, from, to, requests, saving, operatio
   const address = (slot: Slot): string =>
     formatAddress(
       content.mode === "proxy"
-        ? (slot.cache.addresses.find((own) => own.family === family) ?? slot.cache.addresses[0])
+        ? (addressIn(slot.cache, family) ?? slot.cache.addresses[0])
         : { family, value: idAt(content, item, slot) },
     );
   return {

@@ -1,4 +1,5 @@
 // A view, sorted by switch: all that either kind of figure draws.
+import { portName } from "../model/devices.js";
 import type { Cache, Gateway, Link, Switch } from "../model/policy.js";
 import { spanningForest, type Forest } from "../placement/forest.js";
 import { Graph } from "../placement/graph.js";
@@ -83,7 +84,7 @@ export function nameOf(destination: Destination): string {
 
 export function aboutWire({ links }: Wire): string {
   const describe = ({ ends, delayMs }: Link): string =>
-    ends.map((end) => `${end.switch.name}:${end.port}`).join(" – ") + (delayMs === undefined ? "" : `, ${delayMs} ms`);
+    ends.map(portName).join(" – ") + (delayMs === undefined ? "" : `, ${delayMs} ms`);
   return links.map(describe).join("; ");
 }
 

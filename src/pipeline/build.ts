@@ -1,4 +1,4 @@
-import { Refusal, type Diagnostics } from "../diagnostics/diagnostic.js";
+import type { Diagnostics } from "../diagnostics/diagnostic.js";
 import type { ContentPlan } from "../model/content-plan.js";
 import type { Policy, Rule, Switch } from "../model/policy.js";
 import type { Flow } from "../openflow/flow.js";
@@ -45,7 +45,7 @@ export function buildProgram(
   diagnostics: Diagnostics,
 ): Program {
   const firstTable = policy.network.tables.first;
-  try {
+  const program = diagnostics.catching(() => {
     checkModes(policy, diagnostics);
     const features = featuresOf(policy);
     const sources = new Map(policy.rules.map((rule) => [rule, sourcesOf(rule)]));
@@ -55,11 +55,8 @@ export function buildProgram(
     const labels = new Labels(policy.network.cookie, causes);
     const steered = steer(context, new Clauses(context, sources, solutions), contents, labels);
     return { switches: forward(context, steered, labels), firstTable, tableNames: tables.names() };
-  } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
-    diagnostics.all.push(error.diagnostic);
-    return { switches: [], firstTable, tableNames: new Map() };
-  }
+  });
+  return program ?? { switches: [], firstTable, tableNames: new Map() };
 }
 
 function steer(context: Context, clauses: Clauses, contents: readonly ContentPlan[], labels: Labels): Steered[] {

@@ -1,5 +1,5 @@
 import type { Span } from "../diagnostics/source.js";
-import type { Port, Rule } from "../model/policy.js";
+import type { Rule } from "../model/policy.js";
 import type { Cause } from "../openflow/flow.js";
 import { LEARNED_BIT, ownerBits } from "../openflow/ownership.js";
 import { hashText } from "../support/hash.js";
@@ -24,10 +24,6 @@ export class Causes {
     const cause = this.of(label, span);
     return { ...cause, cookie: cause.cookie | LEARNED_BIT };
   }
-}
-
-export function portLabel({ switch: at, port }: Port): string {
-  return `${at.name}:${port}`;
 }
 
 /** What stands after the arrow. */

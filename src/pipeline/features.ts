@@ -1,3 +1,4 @@
+import { hasFamily } from "../model/devices.js";
 import type { Policy, Rule } from "../model/policy.js";
 import { FAMILIES, type Family } from "../support/bits.js";
 
@@ -31,8 +32,6 @@ export function featuresOf(policy: Policy): Features {
     learn: nicira && uses("learn"),
     content: policy.contents.some((content) => content.mode !== "proxy"),
     tunnels: policy.tunnels.length > 0,
-    families: FAMILIES.filter((family) =>
-      policy.caches.some((cache) => cache.addresses.some((address) => address.family === family)),
-    ),
+    families: FAMILIES.filter((family) => policy.caches.some((cache) => hasFamily(cache, family))),
   };
 }

@@ -1,4 +1,5 @@
 import type { Diagnostics } from "../diagnostics/diagnostic.js";
+import { portName } from "../model/devices.js";
 import type { Link, Metric, Policy } from "../model/policy.js";
 import { remember } from "../support/maps.js";
 import { byName } from "../support/order.js";
@@ -49,7 +50,7 @@ function reportMissingDelay(link: Link, diagnostics: Diagnostics): number {
   const seen = remember(reported, diagnostics, () => new Set<Link>());
   if (!seen.has(link)) {
     seen.add(link);
-    const [a, b] = link.ends.map((end) => `${end.switch.name}:${end.port}`);
+    const [a, b] = link.ends.map(portName);
     diagnostics.report("missing-delay", link.span, `the link ${a} -- ${b} has no delay, which \`metric delay\` needs`, {
       hint: "give the link one, as in `{ delay 2ms }`, or use `metric hops`",
     });

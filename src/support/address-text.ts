@@ -28,6 +28,10 @@ export function formatAddress({ family, value }: Address): string {
   return `${words.slice(0, longest.start).join(":")}::${words.slice(longest.start + longest.length).join(":")}`;
 }
 
+export function formatEndpoint(address: Address, port: number): string {
+  return address.family === 4 ? `${formatAddress(address)}:${port}` : `[${formatAddress(address)}]:${port}`;
+}
+
 /** A lone address, CIDR where the mask is contiguous, and otherwise `address/mask`. */
 export function formatPattern({ family, value, mask }: AddressPattern): string {
   const address = formatAddress({ family, value });

@@ -1,10 +1,10 @@
+import { portName } from "../model/devices.js";
 import type { Cache, Port } from "../model/policy.js";
 import { ETH_TYPE } from "../openflow/fields.js";
 import { ones } from "../support/bits.js";
 import type { Machine } from "./evaluate/machine.js";
 import type { Circumstances } from "./evaluate/network.js";
 import type { Entrance } from "./evaluate/reach.js";
-import { portName } from "./evaluate/wiring.js";
 import { ARP, formatPacket, MULTICAST_BIT, USUAL, type Packet } from "./packet.js";
 import { ALL, variableOf, type Bdd } from "./sets/bdd.js";
 import { masked, TAG_PRESENT, TCP_FLAG, VARIABLES, type Input, type Space } from "./sets/space.js";

@@ -1,12 +1,12 @@
 // Runs a policy's `test` blocks on its flows. An expectation holds for all its packets at once, not for a sample.
 import type { Compilation } from "../compilation.js";
 import { lineOf } from "../diagnostics/source.js";
+import { portName } from "../model/devices.js";
 import type { Expectation, Place } from "../model/policy.js";
 import { covers, hostPattern } from "../support/bits.js";
 import { LOOP, NOTHING, type Fate } from "./evaluate/fate.js";
 import { Machine } from "./evaluate/machine.js";
 import { Reach } from "./evaluate/reach.js";
-import { portName } from "./evaluate/wiring.js";
 import { exampleOf } from "./example.js";
 import { USUAL } from "./packet.js";
 import { targetName, type Target } from "./request.js";

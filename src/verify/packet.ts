@@ -1,6 +1,6 @@
 import { ETH_TYPE, IP_PROTOCOL } from "../openflow/fields.js";
 import { formatAddress, formatMac } from "../support/address-text.js";
-import type { Address, Family } from "../support/bits.js";
+import type { Family } from "../support/bits.js";
 import { TCP_FLAG } from "./sets/space.js";
 
 /** One frame, as far as flows can tell it from another. What its type does not have is 0. */
@@ -46,10 +46,6 @@ export function answerTo(packet: Packet): Packet {
   const flags = protocol === IP_PROTOCOL.tcp ? TCP_FLAG.ack | (tcpFlags === TCP_FLAG.syn ? TCP_FLAG.syn : 0) : 0;
   const ends = { ethSrc: ethDst, ethDst: ethSrc, src: dst, dst: src, srcPort: dstPort, dstPort: srcPort };
   return { ...packet, ...ends, tcpFlags: flags };
-}
-
-export function formatEndpoint(address: Address, port: number): string {
-  return address.family === 4 ? `${formatAddress(address)}:${port}` : `[${formatAddress(address)}]:${port}`;
 }
 
 export function formatTcpFlags(flags: number): string {

@@ -1,9 +1,9 @@
 // Where a proxy fetches each item of the catalogues.
 import type { Compilation } from "../../compilation.js";
+import { addressIn, hasFamily } from "../../model/devices.js";
 import type { Cache } from "../../model/policy.js";
 import { switchGraph } from "../../placement/link-costs.js";
-import { formatAddress } from "../../support/address-text.js";
-import type { Address } from "../../support/bits.js";
+import { formatEndpoint } from "../../support/address-text.js";
 import { byCodePoint } from "../../support/order.js";
 import { requestUrl } from "./urls.js";
 
@@ -16,20 +16,16 @@ export interface Mapping {
   readonly endpoint: string;
 }
 
-export function formatEndpoint(address: Address, port: number): string {
-  return address.family === 6 ? `[${formatAddress(address)}]:${port}` : `${formatAddress(address)}:${port}`;
-}
-
 /** In URL order. Of several replicas it names the fewest hops away, and it leaves out what the proxy holds itself. */
 export function contentMap({ policy, contents }: Compilation, proxy: Cache): Mapping[] {
   const hops = switchGraph(policy).distancesFrom(proxy.at.switch.index);
   const nearest = new Map<string, { distance: number; endpoint?: string }>();
   for (const { content, items } of contents) {
     const { family } = content.prefix;
-    if (!proxy.addresses.some((address) => address.family === family)) continue;
+    if (!hasFamily(proxy, family)) continue;
     for (const { item, id, cache } of items) {
       const url = requestUrl(item.url);
-      const own = cache.addresses.find((address) => address.family === family);
+      const own = addressIn(cache, family);
       const distance = cache === proxy ? -1 : hops[cache.at.switch.index];
       if (url === undefined || !own || distance >= (nearest.get(url)?.distance ?? Infinity)) continue;
       const endpoint =

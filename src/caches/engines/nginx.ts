@@ -1,3 +1,4 @@
+import { hasFamily } from "../../model/devices.js";
 import { formatPattern } from "../../support/address-text.js";
 import type { Mapping } from "./content-map.js";
 import type { Duties } from "./duties.js";
@@ -47,7 +48,7 @@ exec nginx -c "$PWD/nginx.conf" -g 'daemon off;'`,
 };
 
 function hasIpv6({ cache }: Duties): boolean {
-  return cache.addresses.some(({ family }) => family === 6);
+  return hasFamily(cache, 6);
 }
 
 function block(header: string, lines: readonly string[]): string[] {

@@ -1,4 +1,5 @@
 // A cache's part in the policy's exchanges.
+import { hasFamily } from "../../model/devices.js";
 import type { Cache, Policy, RemoteCache } from "../../model/policy.js";
 import type { Address } from "../../support/bits.js";
 import { unique } from "../../support/maps.js";
@@ -40,7 +41,7 @@ export function peeringOf(policy: Policy, cache: Cache): Peering {
 function asPeer(cache: Cache, other: Cache | RemoteCache): Peer[] {
   // Both ends must pick the same family, since each knows the other by its address.
   const [address] = (other.kind === "cache" ? other.addresses : [other.address])
-    .filter(({ family }) => cache.addresses.some((own) => own.family === family))
+    .filter(({ family }) => hasFamily(cache, family))
     .sort((a, b) => a.family - b.family);
   if (!address) return [];
   return other.kind === "cache"

@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { hasFamily } from "../../model/devices.js";
 import type { Cache } from "../../model/policy.js";
 import { formatAddress, formatPattern } from "../../support/address-text.js";
 import type { Duties } from "./duties.js";
@@ -50,7 +51,7 @@ export const trafficserver: EngineWriter = {
 };
 
 function records({ cache, port, intercept }: Duties): string[] {
-  const hasIpv6 = cache.addresses.some(({ family }) => family === 6);
+  const hasIpv6 = hasFamily(cache, 6);
   const ports = [port, ...(intercept ? [intercept.port] : [])].flatMap((at) => [at, ...when(hasIpv6, `${at}:ipv6`)]);
   const settings: Record<string, string | number> = {
     proxy_name: cache.name,

@@ -2,6 +2,7 @@
 // and an open download keeps its cache when an item moves or an override expires.
 import { contentIds } from "../../model/content-id.js";
 import type { ContentPlan } from "../../model/content-plan.js";
+import { addressIn } from "../../model/devices.js";
 import type { Cache, Switch } from "../../model/policy.js";
 import type { Cause, Flow } from "../../openflow/flow.js";
 import { hostPattern, type AddressPattern } from "../../support/bits.js";
@@ -9,7 +10,6 @@ import { remember } from "../../support/maps.js";
 import { transport } from "../actions.js";
 import { DROP, type Context, type Step } from "../context.js";
 import { unlessWild } from "../matching/region.js";
-import { addressIn } from "../steering/chain.js";
 import { commitTo } from "./nat.js";
 
 interface ContentRoute {

@@ -1,5 +1,6 @@
 // Picks out the packets that steering cares about: those that leave, those for content IDs, and replies from caches.
 // Connections that `nat` or a content ID began are translated here, before any rule, so a changed rule cannot move them.
+import { addressIn } from "../../model/devices.js";
 import type { Switch } from "../../model/policy.js";
 import { slice } from "../../openflow/fields.js";
 import type { Cause, Flow, Match } from "../../openflow/flow.js";
@@ -10,7 +11,6 @@ import { FORWARD, type Context, type Step } from "../context.js";
 import { coverValues } from "../matching/masks.js";
 import { unlessWild } from "../matching/region.js";
 import { CONNECTION, holding, ROLE } from "../state.js";
-import { addressIn } from "../steering/chain.js";
 
 const CT_REPLY = slice("ct_state", 3, 1);
 const CT_DESTINATION_TRANSLATED = slice("ct_state", 7, 1);

@@ -1,4 +1,5 @@
 // The first table notes what kind of port a frame came in on, so that no later table has to list ports.
+import { portName } from "../../model/devices.js";
 import type { Policy, Switch, Tunnel } from "../../model/policy.js";
 import type { Slice } from "../../openflow/fields.js";
 import type { Cause, Flow } from "../../openflow/flow.js";
@@ -6,7 +7,6 @@ import { exactly, MAC_BITS, ones, type Masked } from "../../support/bits.js";
 import { append, unique } from "../../support/maps.js";
 import { byCodePoint } from "../../support/order.js";
 import { load, move, VLAN_ID } from "../actions.js";
-import { portLabel } from "../causes.js";
 import { DROP, type Context, type Step } from "../context.js";
 import type { Labels } from "../labels.js";
 import { holding, REGISTER, ROLE } from "../state.js";
@@ -47,7 +47,7 @@ export function entryStage(context: Context, labels: Labels): (at: Switch) => Fl
   return (at) => {
     const flows = [...shared];
     for (const { link, near } of routes.hopsFrom(at)) {
-      const cause = causes.of(`link ${link.ends.map(portLabel).sort(byCodePoint).join(" -- ")}`, link.span);
+      const cause = causes.of(`link ${link.ends.map(portName).sort(byCodePoint).join(" -- ")}`, link.span);
       const roles = features.computed && !routes.onTree(link) ? [ROLE.offTree] : [];
       flows.push(context.flow("entry", 300, { inPort: near.port }, arriveAs(roles), cause));
       for (const vlan of outerTags) {
@@ -91,7 +91,7 @@ function devicesBySwitch({ policy, causes }: Context): Map<Switch, Device[]> {
     append(devices, cache.at.switch, { port: cache.at.port, macs: [cache.mac], roles, cause: causes.declared(cache) });
   }
   for (const { at, span } of policy.uplinks) {
-    append(devices, at.switch, { port: at.port, macs: [], roles, cause: causes.of(`uplink ${portLabel(at)}`, span) });
+    append(devices, at.switch, { port: at.port, macs: [], roles, cause: causes.of(`uplink ${portName(at)}`, span) });
   }
   return devices;
 }

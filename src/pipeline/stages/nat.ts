@@ -1,12 +1,12 @@
 // `via nat`: commits a new connection. The cache's MAC goes into the connection's label, so later packets need no flow
 // for their cache, and keep it when the policy no longer names it.
+import { addressIn } from "../../model/devices.js";
 import type { Cache, Protocol, Switch } from "../../model/policy.js";
 import type { Conntrack, Flow } from "../../openflow/flow.js";
 import type { Family } from "../../support/bits.js";
 import { setEthDst, transport } from "../actions.js";
 import { DROP, type Context, type Step } from "../context.js";
 import { CONNECTION, holding } from "../state.js";
-import { addressIn } from "../steering/chain.js";
 import { opening } from "./connections.js";
 import { zoneOf } from "./divert.js";
 

@@ -1,6 +1,5 @@
 import type { Span } from "../../diagnostics/source.js";
 import type { Cache, Rule } from "../../model/policy.js";
-import type { Address, Family } from "../../support/bits.js";
 import { unique } from "../../support/maps.js";
 
 /** Caches to try in turn: at least one. Without an `end`, the last gets the packet whether it is up or not. */
@@ -26,8 +25,4 @@ export function chainsOf(rule: Rule, members: readonly Cache[], usable: (cache: 
   return orders
     .map((order) => ({ caches: [...order, ...fallbacks], end: rule.otherwise, span: rule.span }))
     .filter((chain) => chain.caches.length > 0);
-}
-
-export function addressIn(cache: Cache, family: Family): Address | undefined {
-  return cache.addresses.find((address) => address.family === family);
 }

@@ -1,3 +1,4 @@
+import { addressIn } from "../../model/devices.js";
 import type { Cache, Protocol, Rule, Switch } from "../../model/policy.js";
 import { slice } from "../../openflow/fields.js";
 import type { Action, Bucket, Cause, Flow } from "../../openflow/flow.js";
@@ -12,7 +13,7 @@ import type { Labels } from "../labels.js";
 import { confirmFlow, openFlow, quotaKey, type Quota } from "../stages/connections.js";
 import { natFlow, noCacheFlow } from "../stages/nat.js";
 import { CONNECTION, holding, REGISTER, SCRATCH } from "../state.js";
-import { addressIn, chainLabel, type Chain } from "./chain.js";
+import { chainLabel, type Chain } from "./chain.js";
 import type { Clause } from "./clauses.js";
 
 const READ_TCP_FLAGS = [move(slice("tcp_flags", 1, 1), CONNECTION.syn), move(slice("tcp_flags", 4, 1), CONNECTION.ack)];

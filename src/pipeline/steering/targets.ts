@@ -1,10 +1,11 @@
+import { addressIn } from "../../model/devices.js";
 import type { Cache, Placement, Rule, Switch } from "../../model/policy.js";
 import type { Solution } from "../../placement/solution.js";
 import { FAMILIES, type Family } from "../../support/bits.js";
 import { append, remember } from "../../support/maps.js";
 import { byName } from "../../support/order.js";
 import type { Context } from "../context.js";
-import { addressIn, chainsOf, type Chain } from "./chain.js";
+import { chainsOf, type Chain } from "./chain.js";
 
 /** Where a rule sends packets from one switch. */
 export interface Target {

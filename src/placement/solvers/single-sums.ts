@@ -20,11 +20,6 @@ export function singleSums(problem: Problem, onProgress?: (share: number) => voi
   return sums;
 }
 
-/** About how many steps `singleSums` takes. */
-export function singleSumSteps({ space, sites, clients }: Problem): number {
-  return Math.min(sites.length, clients.length) * space.spreadSteps(1);
-}
-
 /** A step down a link brings the weight below it nearer, and takes all the rest farther. */
 function treeSums({ sites, clients, weights }: Problem, { order, parent, root, rise }: Tree): number[] {
   const below = new Float64Array(order.length);

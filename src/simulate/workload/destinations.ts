@@ -1,5 +1,6 @@
 // Where requests are addressed. Rules match addresses and ports, while objects and most logs have only names.
 import { detached, type LoggedRequest } from "../../formats/requests/request.js";
+import { hasFamily } from "../../model/devices.js";
 import type { Policy, Traffic } from "../../model/policy.js";
 import type { Scenario } from "../../model/scenario.js";
 import { readAddress } from "../../model/values/addresses.js";
@@ -85,8 +86,7 @@ export class Destinations {
   /** A server of the class, and where there is a choice, of as few other classes as can be. */
   private sample(traffic: Traffic | undefined): Destination {
     const port = !traffic || takesPort(traffic, HTTP) ? HTTP : traffic.ports.tcp[0].first;
-    const cachesHave = (family: Family): boolean =>
-      this.policy.caches.some((cache) => cache.addresses.some((address) => address.family === family));
+    const cachesHave = (family: Family): boolean => this.policy.caches.some((cache) => hasFamily(cache, family));
     const families: Family[] = cachesHave(6) && !cachesHave(4) ? [6, 4] : [4, 6];
     const rivals = (address: Address): number =>
       this.policy.traffic.filter((other) => takesAddress(other, address)).length;

@@ -2,10 +2,10 @@
 import type { Compilation } from "../../compilation.js";
 import type { Diagnostics } from "../../diagnostics/diagnostic.js";
 import type { Span } from "../../diagnostics/source.js";
+import { portName } from "../../model/devices.js";
 import { LOOP, NOTHING, type Fate } from "../evaluate/fate.js";
 import { Network } from "../evaluate/network.js";
 import type { Entrance, Outcomes, Reach } from "../evaluate/reach.js";
-import { portName } from "../evaluate/wiring.js";
 import { exampleOf, traceFlags } from "../example.js";
 import { NONE, type Bdd } from "../sets/bdd.js";
 import { isPartOf } from "../sets/space.js";

@@ -1,12 +1,13 @@
 // Which rule takes which packets at a switch, and which caches it then tries, according to the policy.
 import type { Compilation } from "../../compilation.js";
+import { hasFamily } from "../../model/devices.js";
 import type { Cache, Placement, Rule, Switch, User } from "../../model/policy.js";
 import type { Solution } from "../../placement/solution.js";
 import { addressBits, countOnes } from "../../support/bits.js";
 import { append, remember } from "../../support/maps.js";
 import { byName } from "../../support/order.js";
 import { ALL, NONE, type Bdd } from "../sets/bdd.js";
-import { firstChoices, hasFamily, type PolicySets } from "../sets/policy-sets.js";
+import { firstChoices, type PolicySets } from "../sets/policy-sets.js";
 import { include } from "../sets/space.js";
 
 export interface Decision {

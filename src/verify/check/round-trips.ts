@@ -1,13 +1,14 @@
 // Sets cover the first packet of a connection. What follows depends on what switches have learned from it, so that is
 // checked by example: a request, its reply, and the user's next packet.
 import type { Diagnostics } from "../../diagnostics/diagnostic.js";
+import { portName } from "../../model/devices.js";
 import { append } from "../../support/maps.js";
 import type { Fate } from "../evaluate/fate.js";
 import { SLOT } from "../evaluate/header.js";
 import type { Machine } from "../evaluate/machine.js";
 import { Network } from "../evaluate/network.js";
 import type { Entrance, Outcomes } from "../evaluate/reach.js";
-import { macsOf, portName } from "../evaluate/wiring.js";
+import { macsOf } from "../evaluate/wiring.js";
 import { exampleOf, traceFlags } from "../example.js";
 import { answerTo, MULTICAST_BIT } from "../packet.js";
 import { soleDelivery } from "../request.js";

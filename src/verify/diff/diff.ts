@@ -1,10 +1,10 @@
 import type { Compilation } from "../../compilation.js";
+import { hasFamily, portName } from "../../model/devices.js";
 import { FAMILIES, type Family } from "../../support/bits.js";
 import { remember } from "../../support/maps.js";
-import { portName } from "../evaluate/wiring.js";
 import { exampleOf } from "../example.js";
 import { formatPacket } from "../packet.js";
-import { hasFamily, PolicySets } from "../sets/policy-sets.js";
+import { PolicySets } from "../sets/policy-sets.js";
 import { Space } from "../sets/space.js";
 import { Comparison } from "./behaviour.js";
 import { equipmentChanges, type EquipmentChange } from "./equipment.js";

@@ -1,9 +1,10 @@
 // Changes to the network itself. A cache that moves keeps its traffic, and a reviewer still wants to know.
+import { portName } from "../../model/devices.js";
 import type { Policy } from "../../model/policy.js";
 import { formatAddress, formatMac } from "../../support/address-text.js";
 import { unique } from "../../support/maps.js";
 import { byCodePoint } from "../../support/order.js";
-import { macsOf, portName } from "../evaluate/wiring.js";
+import { macsOf } from "../evaluate/wiring.js";
 
 export interface EquipmentChange {
   readonly thing: string;

@@ -1,4 +1,5 @@
 // Single packets through the whole network, one after another. Switches remember what earlier packets taught them.
+import { portName } from "../../model/devices.js";
 import type { Port, Switch } from "../../model/policy.js";
 import type { Flow, FlowGroup } from "../../openflow/flow.js";
 import { remember } from "../../support/maps.js";
@@ -9,7 +10,6 @@ import { arriving, frameOf, headerKey, packetOf, SLOT, type Header } from "./hea
 import { LearnedFlows, learnsConnections } from "./learned.js";
 import type { Machine } from "./machine.js";
 import { passThrough, type Observer, type Output, type Surroundings } from "./pass.js";
-import { portName } from "./wiring.js";
 
 /** A flow that the packet hit, or a group that it went through. */
 export type Step = (

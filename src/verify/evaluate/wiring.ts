@@ -9,10 +9,6 @@ export type Socket =
   | Cache
   | Gateway;
 
-export function portName(port: Port): string {
-  return `${port.switch.name}:${port.port}`;
-}
-
 export function macsOf(socket: Socket): readonly bigint[] {
   return socket.kind === "cache" ? [socket.mac] : socket.kind === "gateway" ? socket.macs : [];
 }

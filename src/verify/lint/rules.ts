@@ -1,11 +1,12 @@
 // What each rule is left with by those before it: nothing, one address family only, HTTPS, or traffic to lose.
 import type { Diagnostics } from "../../diagnostics/diagnostic.js";
 import { placeOf, type Span } from "../../diagnostics/source.js";
+import { hasFamily } from "../../model/devices.js";
 import type { Cache, Rule } from "../../model/policy.js";
 import { unique } from "../../support/maps.js";
 import type { Wiring } from "../evaluate/wiring.js";
 import { ALL, NONE, type Bdd } from "../sets/bdd.js";
-import { firstChoices, hasFamily, type PolicySets } from "../sets/policy-sets.js";
+import { firstChoices, type PolicySets } from "../sets/policy-sets.js";
 import { listOf, namesOf } from "../wording.js";
 import { checkFailover } from "./caches.js";
 import { witness } from "./witness.js";

@@ -1,11 +1,12 @@
 // Two hosts with one IP address and different MACs, or the reverse. No packet belongs to both, so they do not overlap,
 // but it is what a row copied and half changed looks like. A user that is a prefix may be a router's, and is left out.
 import type { Diagnostics } from "../../diagnostics/diagnostic.js";
+import { hasFamily } from "../../model/devices.js";
 import type { User } from "../../model/policy.js";
 import { formatAddress, formatMac } from "../../support/address-text.js";
 import { addressBits, ones } from "../../support/bits.js";
 import { remember } from "../../support/maps.js";
-import { hasFamily, type PolicySets } from "../sets/policy-sets.js";
+import { type PolicySets } from "../sets/policy-sets.js";
 
 /** Comparing each holder of an address with every other could take quadratic time. */
 const MOST_HOLDERS = 100;

@@ -6,10 +6,6 @@ import { remember } from "../../support/maps.js";
 import { ALL, NONE, type Bdd } from "./bdd.js";
 import { VARIABLES, type Space } from "./space.js";
 
-export function hasFamily(holder: Pick<Cache, "addresses"> | User, family: Family): boolean {
-  return holder.addresses.some((address) => address.family === family);
-}
-
 /** The caches that a rule may try first. */
 export function firstChoices({ target }: Rule): readonly Cache[] {
   if (typeof target === "string") return [];

@@ -1,9 +1,10 @@
 // How a packet's way ended, in words.
+import { portName } from "../../model/devices.js";
 import type { Cause } from "../../openflow/flow.js";
 import { formatAddress, formatMac } from "../../support/address-text.js";
 import { SLOT } from "../evaluate/header.js";
 import type { Delivery, Journey, Visit } from "../evaluate/network.js";
-import { portName, reservedMacs, type Wiring } from "../evaluate/wiring.js";
+import { reservedMacs, type Wiring } from "../evaluate/wiring.js";
 import { familyOf, type Packet } from "../packet.js";
 import { soleDelivery } from "../request.js";
 

@@ -1,6 +1,7 @@
 // Why each rule did or did not take a packet. This reads the policy; the rest of a trace reads the flows.
 import type { Compilation } from "../../compilation.js";
 import type { Span } from "../../diagnostics/source.js";
+import { portName } from "../../model/devices.js";
 import type { Port, Rule, Traffic } from "../../model/policy.js";
 import { IP_PROTOCOL } from "../../openflow/fields.js";
 import { formatAddress } from "../../support/address-text.js";
@@ -8,7 +9,6 @@ import { holds, type Address, type AddressPattern } from "../../support/bits.js"
 import { contentOwners } from "../check/content-owners.js";
 import { Decisions } from "../check/decisions.js";
 import type { Machine } from "../evaluate/machine.js";
-import { portName } from "../evaluate/wiring.js";
 import { familyOf, hasPorts, type Packet } from "../packet.js";
 import { ALL, type Bdd } from "../sets/bdd.js";
 import { PolicySets } from "../sets/policy-sets.js";

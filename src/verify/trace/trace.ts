@@ -1,12 +1,13 @@
 // One packet's way there and back, as plain data: this is what `trace --json` prints.
 import type { Compilation } from "../../compilation.js";
 import { lineOf, type Span } from "../../diagnostics/source.js";
+import { portName } from "../../model/devices.js";
 import type { Port } from "../../model/policy.js";
 import { formatGroup, formatInstructions, formatSelector } from "../../openflow/ovs-text.js";
 import { packetOf, SLOT } from "../evaluate/header.js";
 import type { Machine } from "../evaluate/machine.js";
 import { Network, pathTo, type Journey, type Step, type Visit } from "../evaluate/network.js";
-import { portName, reservedMacs } from "../evaluate/wiring.js";
+import { reservedMacs } from "../evaluate/wiring.js";
 import type { Example } from "../example.js";
 import { answerTo, formatPacket, hasPorts, type Packet } from "../packet.js";
 import { soleDelivery, targetName, targetOf } from "../request.js";
