@@ -8,7 +8,7 @@ import { measure, measureCompile, medians, ratio, seconds, temporary } from "./s
 import { clientAddress, rulePolicy } from "./support/rule-policies.js";
 
 const inProject = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
-const ofcc = (...words) => [process.execPath, inProject("dist/ofcc.js"), ...words];
+const ofcc = (...words) => [process.execPath, inProject("dist/ofcc.cjs"), ...words];
 
 const daemon = { entryPoints: [inProject("test/support/ovs-daemon.ts")], outfile: temporary("ovs-daemon.mjs") };
 await build({ ...daemon, bundle: true, format: "esm", platform: "node" });

@@ -4,7 +4,7 @@ import { campus } from "./support/campus.js";
 import { measure, measureCompile, medians, ratio, seconds, temporary } from "./support/processes.js";
 
 if (campus) {
-  const ofcc = fileURLToPath(new URL("../dist/ofcc.js", import.meta.url));
+  const ofcc = fileURLToPath(new URL("../dist/ofcc.cjs", import.meta.url));
   const policy = temporary("campus.ofc", campus);
   const [check, compile] = medians(
     5,

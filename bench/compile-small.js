@@ -4,7 +4,7 @@ import { fileURLToPath } from "node:url";
 import { measure, measureCompile, medians, ratio, seconds, temporary } from "./support/processes.js";
 
 const policy = temporary("policy.ofc");
-execFileSync(process.execPath, [fileURLToPath(new URL("../dist/ofcc.js", import.meta.url)), "init", policy]);
+execFileSync(process.execPath, [fileURLToPath(new URL("../dist/ofcc.cjs", import.meta.url)), "init", policy]);
 
 const [ours, node] = medians(
   31,

@@ -14,7 +14,7 @@ if (!campus) {
 const policy = temporary("campus.ofc", campus);
 const [compile] = medians(5, () => measureCompile(policy));
 
-const server = spawn(process.execPath, [fileURLToPath(new URL("../dist/ofcc.js", import.meta.url)), "lsp", "--stdio"]);
+const server = spawn(process.execPath, [fileURLToPath(new URL("../dist/ofcc.cjs", import.meta.url)), "lsp", "--stdio"]);
 const connection = createProtocolConnection(
   new StreamMessageReader(server.stdout),
   new StreamMessageWriter(server.stdin),

@@ -13,7 +13,7 @@ const CAP = Number(process.argv[2] ?? 20);
 const MOST_MISSES = 3;
 
 function place(...args) {
-  const command = [process.execPath, here("../dist/ofcc.js"), "place", ...args, "--json", "--no-curve"];
+  const command = [process.execPath, here("../dist/ofcc.cjs"), "place", ...args, "--json", "--no-curve"];
   const used = measure("sh", "-c", 'exec "$@" >"$0"', temporary("answer.json"), ...command);
   return { ...used, ...JSON.parse(readFileSync(temporary("answer.json"), "utf8")).placements[0] };
 }

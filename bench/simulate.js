@@ -7,7 +7,7 @@ import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
 import { measure, medians, ratio, seconds, temporary } from "./support/processes.js";
 import { pythonWith } from "./support/python.js";
 
-const OFCC = fileURLToPath(new URL("../dist/ofcc.js", import.meta.url));
+const OFCC = fileURLToPath(new URL("../dist/ofcc.cjs", import.meta.url));
 const REQUESTS = Number(process.env.REQUESTS ?? 5_000_000);
 const OBJECTS = 1_000_000;
 const CACHE_BYTES = 2 ** 30;

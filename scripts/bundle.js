@@ -1,7 +1,7 @@
 // Bundles the command, the library and the workers into dist/. Unbundled, start-up takes three times as long.
 import { build } from "esbuild";
 import { spawnSync } from "node:child_process";
-import { chmodSync, existsSync, readdirSync, rmSync } from "node:fs";
+import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename } from "node:path";
 import { fileURLToPath } from "node:url";
 import { esbuildValidators } from "./validators.js";
@@ -9,21 +9,53 @@ import { esbuildValidators } from "./validators.js";
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
 const SCRIPTS = ["compile-only", "deploy-only"];
-const entries = { ofcc: "src/cli/main.ts", index: "src/index.ts", prettier: "src/editor/prettier.ts" };
+const modules = { "all-commands": "src/cli/all-commands.ts", index: "src/index.ts", prettier: "src/editor/prettier.ts" };
 for (const file of readdirSync("src", { recursive: true })) {
-  if (file.endsWith(".worker.ts")) entries[basename(file, ".ts")] = `src/${file}`;
+  if (file.endsWith(".worker.ts")) modules[basename(file, ".ts")] = `src/${file}`;
+}
+
+// Commander can run a subcommand as another program. ofcc never asks it to, and that module loads all of Node's sockets.
+const lazySpawn = {
+  name: "lazy-spawn",
+  setup({ onResolve, onLoad }) {
+    onResolve({ filter: /^node:child_process$/ }, ({ path, importer }) =>
+      /[\\/]commander[\\/]/.test(importer) ? { path, namespace: "lazy-spawn" } : undefined,
+    );
+    onLoad({ filter: /./, namespace: "lazy-spawn" }, () => ({
+      contents: 'exports.spawn = (...words) => require("child_process").spawn(...words);',
+    }));
+  },
+};
+
+/** V8 keeps such a source in half the memory, and main.ts need not decode it. esbuild leaves patterns as they are. */
+function escapeToAscii(path) {
+  const escape = (letter) => `\\u${letter.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  writeFileSync(path, readFileSync(path, "utf8").replace(/[\x80-\uffff]/g, escape));
 }
 
 for (const file of existsSync("dist") ? readdirSync("dist") : []) {
   if (/\.(c?js|cache)$/.test(file)) rmSync(`dist/${file}`);
 }
 
-const common = { bundle: true, platform: "node", target: "node20", plugins: [esbuildValidators], logLevel: "warning" };
+const common = {
+  bundle: true,
+  platform: "node",
+  target: "node20",
+  outdir: "dist",
+  plugins: [esbuildValidators, lazySpawn],
+  logLevel: "warning",
+};
+const commonJs = { ...common, format: "cjs", outExtension: { ".js": ".cjs" } };
 await Promise.all([
   build({
+    ...commonJs,
+    entryPoints: { ofcc: "src/cli/main.ts" },
+    external: ["./all-commands.js"],
+    define: { "import.meta.dirname": "__dirname" },
+  }),
+  build({
     ...common,
-    entryPoints: Object.fromEntries(Object.entries(entries).filter(([, file]) => existsSync(file))),
-    outdir: "dist",
+    entryPoints: modules,
     splitting: true,
     format: "esm",
     external: ["prettier", "@hpcc-js/wasm-graphviz", "@observablehq/plot", "linkedom", "tinypool"],
@@ -32,18 +64,18 @@ await Promise.all([
   }),
   // Each is one function that takes `require` and its own URL, for src/cli/main.ts to run.
   build({
-    ...common,
+    ...commonJs,
     entryPoints: SCRIPTS.map((name) => `src/cli/${name}.ts`),
-    outdir: "dist",
-    outExtension: { ".js": ".cjs" },
-    format: "cjs",
     supported: { "dynamic-import": false },
     define: { "import.meta.url": "scriptUrl" },
-    minifyWhitespace: true,
+    minify: true,
     banner: { js: "(function (require, scriptUrl) {" },
     footer: { js: "})" },
   }),
 ]);
-chmodSync("dist/ofcc.js", 0o755);
-// Without the bytecode, the commands only start more slowly.
-for (const name of SCRIPTS) spawnSync(process.execPath, ["scripts/save-bytecode.js", name], { stdio: "ignore" });
+chmodSync("dist/ofcc.cjs", 0o755);
+for (const name of SCRIPTS) {
+  escapeToAscii(`dist/${name}.cjs`);
+  // Without the bytecode, the commands only start more slowly.
+  spawnSync(process.execPath, ["scripts/save-bytecode.js", name], { stdio: "ignore" });
+}

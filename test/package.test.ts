@@ -43,7 +43,7 @@ beforeAll(() => {
 
 afterAll(() => fs.rmSync(checkout, { recursive: true, force: true }));
 
-test("after npm ci, the bin runs", () => expectItWorks(join(checkout, "dist/ofcc.js")));
+test("after npm ci, the bin runs", () => expectItWorks(join(checkout, "dist/ofcc.cjs")));
 
 test("from npm pack, the command and the typed library work", { timeout: SLOW }, () => {
   const project = scratch({

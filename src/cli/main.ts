@@ -1,7 +1,10 @@
 #!/usr/bin/env node
-// Most of a small run's time would go to loading modules. So the commands that pipelines run most are also bundled as
-// single scripts, and run from the bytecode that the build saved. Under another Node, they run from their source.
-const { readFileSync } = process.getBuiltinModule("node:fs");
+// Most of a small run's time would go to loading modules. So this entry is CommonJS, which Node starts sooner, and the
+// commands that pipelines run most are single scripts, run from the bytecode that the build saved. Under another Node
+// they run from their source.
+import { readFileSync } from "node:fs";
+import { pathToFileURL } from "node:url";
+import { Script } from "node:vm";
 
 const SCRIPTS = new Map([
   ["compile", "compile-only"],
@@ -10,20 +13,21 @@ const SCRIPTS = new Map([
   ["destroy", "deploy-only"],
 ]);
 
-function readBytecode(name: string): Buffer | undefined {
+function readBytecode(stem: string): Buffer | undefined {
   try {
-    return readFileSync(new URL(`${name}.${process.version}-${process.arch}.cache`, import.meta.url));
+    return readFileSync(`${stem}.${process.version}-${process.arch}.cache`);
   } catch {
     return undefined;
   }
 }
 
 const name = SCRIPTS.get(process.argv[2]);
-if (name) {
-  const { Script } = process.getBuiltinModule("node:vm");
-  const url = new URL(`${name}.cjs`, import.meta.url);
-  const script = new Script(readFileSync(url, "utf8"), { filename: url.href, cachedData: readBytecode(name) });
-  script.runInThisContext()(process.getBuiltinModule, url.href);
+// The scripts are minified, so a stack trace from one would name nothing.
+if (name && !process.env.OFCC_DEBUG) {
+  const stem = `${import.meta.dirname}/${name}`;
+  const filename = `${stem}.cjs`;
+  const script = new Script(readFileSync(filename, "latin1"), { filename, cachedData: readBytecode(stem) });
+  script.runInThisContext()(process.getBuiltinModule, pathToFileURL(filename).href);
 } else {
-  await import("./all-commands.js");
+  void import("./all-commands.js");
 }

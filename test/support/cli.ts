@@ -6,7 +6,7 @@ import { fileURLToPath } from "node:url";
 import { onTestFinished } from "vitest";
 
 export const projectRoot = fileURLToPath(new URL("../..", import.meta.url));
-export const ofccPath = join(projectRoot, "dist/ofcc.js");
+export const ofccPath = join(projectRoot, "dist/ofcc.cjs");
 
 /** Runs the bundled command as a user would. */
 export function ofcc(args: string[], options: { cwd?: string; input?: string | Buffer; env?: NodeJS.ProcessEnv } = {}) {
