@@ -27,8 +27,11 @@ export async function runSimulation(
   diagnostics: Diagnostics,
 ): Promise<Run[]> {
   const jobs = jobsOf(simulation.scenarios);
-  // Standard input can be read only once, and not by a worker.
-  const count = simulation.path === "-" ? 1 : Math.min(threads ?? Infinity, availableParallelism(), jobs.length);
+  // Each worker reads the policy again, which a pipe does not allow.
+  const count =
+    diskFiles.kind(simulation.path) === "stream"
+      ? 1
+      : Math.min(threads ?? Infinity, availableParallelism(), jobs.length);
   const bar = await startProgress("simulating", jobs.length);
   try {
     const results = count > 1 ? await inWorkers(simulation, jobs, count, bar) : here(simulation, jobs, bar);

@@ -4,6 +4,9 @@ import { FileError } from "./files.js";
 /** Enough bytes to tell a file's encoding by. */
 export const SAMPLE_BYTES = 512;
 
+export const LF = 10;
+export const CR = 13;
+
 // Node's TextDecoder reads this code page as Latin-1. These are the 32 places where the two differ.
 const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
 
@@ -17,6 +20,7 @@ export function wideEncoding(start: Uint8Array): "utf-16le" | "utf-16be" | undef
   if (mark.startsWith("fffe")) return "utf-16le";
   if (mark.startsWith("feff")) return "utf-16be";
   const sample = start.subarray(0, SAMPLE_BYTES);
+  if (!sample.includes(0)) return undefined;
   const zeros = [0, 0];
   sample.forEach((byte, index) => (zeros[index & 1] += byte === 0 ? 1 : 0));
   if (zeros[1] > sample.length / 8 && zeros[1] > 4 * zeros[0]) return "utf-16le";
@@ -25,15 +29,26 @@ export function wideEncoding(start: Uint8Array): "utf-16le" | "utf-16be" | undef
 }
 
 /** UTF-8, or else Windows-1252. Each line is judged alone, since logs mix both and a stream cannot look ahead. */
-export function decodeNarrow(bytes: Uint8Array): string {
-  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-  if (isUtf8(buffer)) return buffer.toString();
-  return buffer.toString("latin1").replace(/[^\r\n]+/g, (line) => {
-    if (!/[\x80-\xff]/.test(line)) return line;
+export function decodeNarrow(lines: Uint8Array): string {
+  const bytes = withUnixLineEnds(Buffer.from(lines.buffer, lines.byteOffset, lines.length));
+  if (isUtf8(bytes)) return bytes.toString();
+  return bytes.toString("latin1").replace(/^.*[\x80-\xff].*/gm, (line) => {
     const again = Buffer.from(line, "latin1");
     if (isUtf8(again)) return again.toString();
     return line.replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252[character.charCodeAt(0) - 0x80]);
   });
+}
+
+/** Makes each CRLF and each lone CR an LF. On bytes this is many times faster than a pattern on text. */
+function withUnixLineEnds(bytes: Buffer): Buffer {
+  if (!bytes.includes(CR)) return bytes;
+  const result = Buffer.allocUnsafe(bytes.length);
+  let length = 0;
+  for (let at = 0; at < bytes.length; at++) {
+    if (bytes[at] !== CR) result[length++] = bytes[at];
+    else if (bytes[at + 1] !== LF) result[length++] = LF;
+  }
+  return result.subarray(0, length);
 }
 
 /** Drops byte-order marks, ends lines with `\n` and makes non-breaking spaces plain. No line or column moves. */

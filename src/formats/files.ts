@@ -1,7 +1,10 @@
+/** A stream is a pipe, a device or standard input: it can be read only once, and may never end or never begin. */
+export type FileKind = "file" | "folder" | "stream";
+
 /** The compiler's only way to files. Paths use `/`. A method that cannot do its job throws a `FileError`. */
 export interface Files {
   /** What is at the path, if anything. Never throws. */
-  kind(path: string): "file" | "folder" | undefined;
+  kind(path: string): FileKind | undefined;
   /** Text where the holder has decoded it already, as an editor has. */
   read(path: string): Uint8Array | string;
   /** The bytes in pieces, for files too large to hold. */
@@ -14,3 +17,10 @@ export interface Files {
 
 /** The message is a plain reason with no path in it, such as "it does not exist". */
 export class FileError extends Error {}
+
+export class FileTooLarge extends FileError {}
+
+/** For a file that is read whole, before and after unpacking. What is read in pieces has no such limit. */
+export function checkWholeSize(bytes: number): void {
+  if (bytes > 64 << 20) throw new FileTooLarge("it is larger than the limit of 64 MiB");
+}

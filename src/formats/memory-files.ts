@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import { unique } from "../support/maps.js";
-import { FileError, type Files } from "./files.js";
+import { FileError, type FileKind, type Files } from "./files.js";
 
 /** Files held in memory, by path. A folder exists wherever a file lies below it. */
 export function memoryFiles(contents: Readonly<Record<string, string | Uint8Array>>): Files {
@@ -13,7 +13,7 @@ export function memoryFiles(contents: Readonly<Record<string, string | Uint8Arra
     return unique(below.map((path) => path.slice(prefix.length).split("/")[0])).filter((name) => name && name !== "..");
   }
 
-  function kind(path: string): "file" | "folder" | undefined {
+  function kind(path: string): FileKind | undefined {
     if (stored.has(identity(path))) return "file";
     return namesIn(path).length > 0 ? "folder" : undefined;
   }

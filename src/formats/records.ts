@@ -1,87 +1,184 @@
-// Cuts delimited text into records that know their place. Text without quotes, as most logs are, is simply split.
+// Cuts delimited text into records that know their place. Lines without quotes, as most are, are read where they lie.
 import { Refusal } from "../diagnostics/diagnostic.js";
 import type { SourceFile, Span } from "../diagnostics/source.js";
 import { csvParse } from "./libraries.js";
-import { countLines, MAX_LINE_BYTES } from "./text.js";
+import { countLines, endOfLine, lineTooLong, MAX_LINE_BYTES, restOf } from "./lines.js";
 
+/** Fields count from 0, and come without the blanks around them. */
 export interface TextRecord extends Span {
-  readonly fields: readonly string[];
-  /** Its fields stand in the text just as they are, one delimiter apart. */
-  readonly plain?: boolean;
+  readonly size: number;
+  /** "" past the last field. */
+  text(field: number): string;
+  span(field: number): Span;
 }
 
-/** `blocks` are runs of whole lines; a quoted field may go on from one to the next. */
+/** How much text goes to the CSV library at a time, from a line that has a quote. */
+const QUOTED_RUN = 1 << 16;
+
+/** The records that are not empty. `blocks` are runs of whole lines; a quoted field may go on from one to the next. */
 export function* recordsOf(blocks: Iterable<SourceFile>, delimiter: string): Generator<TextRecord> {
+  const emptyLines = new RegExp(`[\\s${delimiter.replace(/\W/, "\\$&")}]*`, "y");
   let open: SourceFile | undefined;
   for (const block of blocks) {
     const file: SourceFile = open ? { ...open, text: open.text + block.text } : block;
-    const end = yield* file.text.includes('"') ? quotedRecords(file, delimiter) : plainRecords(file, delimiter);
-    open = end < file.text.length ? restOf(file, end) : undefined;
+    const { text } = file;
+    const cutter = new Cutter(text, delimiter);
+    let quote = text.indexOf('"');
+    open = undefined;
+    for (let start = 0; start < text.length && !open;) {
+      if (isBlank(text, start) || text[start] === delimiter) {
+        emptyLines.lastIndex = start;
+        emptyLines.test(text);
+        if (emptyLines.lastIndex === text.length) break;
+        start = text.lastIndexOf("\n", emptyLines.lastIndex) + 1;
+      }
+      const end = endOfLine(text, start);
+      if (end - start > MAX_LINE_BYTES) throw lineTooLong(restOf(file, start));
+      if (quote < 0 || quote > end) {
+        yield new PlainRecord(file, start, end, cutter);
+        start = end + 1;
+        continue;
+      }
+      let records = quotedRecords(file, start, QUOTED_RUN, delimiter);
+      if (records.length === 0) records = quotedRecords(file, start, MAX_LINE_BYTES, delimiter);
+      if (records.length === 0) open = restOf(file, start);
+      for (const record of records) {
+        if (record.fields.some((field) => field.trim())) yield record;
+        start = record.end + 1;
+      }
+      quote = text.indexOf('"', start);
+    }
     if (open && open.text.length > MAX_LINE_BYTES) break;
   }
   if (!open) return;
-  const span = { file: open, start: 0, end: open.text.search(/\n|$/) };
+  const span = { file: open, start: 0, end: endOfLine(open.text, 0) };
   throw new Refusal("table-quote", span, "a quoted cell in this row is never closed", {
     hint: 'End the cell with ", and write a quote inside it as "".',
   });
 }
 
-export function restOf(file: SourceFile, offset: number): SourceFile {
-  const firstLine = (file.firstLine ?? 1) + countLines(file.text.slice(0, offset));
-  return { ...file, text: file.text.slice(offset), firstLine };
+/** Whether `trim` would drop this character. */
+function isBlank(text: string, at: number): boolean {
+  const code = text.charCodeAt(at);
+  return (code <= 32 || code > 127) && text[at].trim() === "";
 }
 
-/** Where a field's text stands in its record. */
-export function fieldSpan(record: TextRecord, index: number): Span {
-  if (record.plain) {
-    let at = record.start;
-    for (let earlier = 0; earlier < index; earlier++) at += record.fields[earlier].length + 1;
-    const field = record.fields[index];
-    return { file: record.file, start: at + field.length - field.trimStart().length, end: at + field.trimEnd().length };
-  }
-  const raw = record.file.text.slice(record.start, record.end);
-  let start = 0;
-  let end = -1;
-  for (const field of record.fields.slice(0, index + 1)) {
-    const written = raw.includes(field.trim(), end + 1) ? field.trim() : field.trim().replaceAll('"', '""');
-    start = raw.indexOf(written, end + 1);
-    if (start < 0) return { file: record.file, start: record.start, end: record.end };
-    end = start + written.length;
-  }
-  return { file: record.file, start: record.start + start, end: record.start + end };
-}
+/** The bounds of the fields of one line at a time. Records share it, since they are mostly read in turn. */
+class Cutter {
+  size = 0;
+  readonly starts: number[] = [];
+  readonly ends: number[] = [];
+  private line = -1;
+  /** The first delimiter after that line. A table of one column must not be searched to its end for every line. */
+  private ahead = -1;
 
-function* plainRecords(file: SourceFile, delimiter: string): Generator<TextRecord, number> {
-  const { text } = file;
-  for (let start = 0, end; start < text.length; start = end + 1) {
-    end = text.indexOf("\n", start);
-    if (end < 0) end = text.length;
-    yield { file, start, end, fields: text.slice(start, end).split(delimiter), plain: true };
-  }
-  return text.length;
-}
+  constructor(
+    private readonly text: string,
+    private readonly delimiter: string,
+  ) {}
 
-/** Returns how far whole records reach. */
-function* quotedRecords(file: SourceFile, delimiter: string): Generator<TextRecord, number> {
-  const { parse, CsvError } = csvParse();
-  const records: TextRecord[] = [];
-  let start = 0;
-  const keep = (fields: string[]): undefined => {
-    let end = start - 1;
-    for (let lines = 1 + countLines(fields.join("")); lines > 0; lines--) {
-      end = file.text.indexOf("\n", end + 1);
-      if (end < 0) end = file.text.length;
+  cut({ start, end }: PlainRecord): this {
+    if (this.line !== start) this.cutLine(start, end);
+    return this;
+  }
+
+  private cutLine(start: number, end: number): void {
+    const { text, starts, ends } = this;
+    let next = start > this.line && start <= this.ahead ? this.ahead : this.delimiterFrom(start);
+    let size = 0;
+    for (let first = start; ; first = next + 1, next = this.delimiterFrom(first)) {
+      let last = Math.min(next, end);
+      while (first < last && isBlank(text, first)) first++;
+      while (first < last && isBlank(text, last - 1)) last--;
+      starts[size] = first;
+      ends[size++] = last;
+      if (next >= end) break;
     }
-    records.push({ file, start, end, fields });
-    start = end + 1;
+    this.size = size;
+    this.line = start;
+    this.ahead = next;
+  }
+
+  private delimiterFrom(offset: number): number {
+    const at = this.text.indexOf(this.delimiter, offset);
+    return at < 0 ? this.text.length : at;
+  }
+}
+
+class PlainRecord implements TextRecord {
+  constructor(
+    readonly file: SourceFile,
+    readonly start: number,
+    readonly end: number,
+    private readonly cutter: Cutter,
+  ) {}
+
+  get size(): number {
+    return this.cutter.cut(this).size;
+  }
+
+  text(field: number): string {
+    const { size, starts, ends } = this.cutter.cut(this);
+    return field < size ? this.file.text.slice(starts[field], ends[field]) : "";
+  }
+
+  span(field: number): Span {
+    const { size, starts, ends } = this.cutter.cut(this);
+    const filled = field < size && starts[field] < ends[field];
+    return { file: this.file, start: filled ? starts[field] : this.start, end: filled ? ends[field] : this.end };
+  }
+}
+
+class QuotedRecord implements TextRecord {
+  constructor(
+    readonly file: SourceFile,
+    readonly start: number,
+    readonly end: number,
+    readonly fields: readonly string[],
+  ) {}
+
+  get size(): number {
+    return this.fields.length;
+  }
+
+  text(field: number): string {
+    return this.fields[field]?.trim() ?? "";
+  }
+
+  /** The library does not tell where a field stood, so each is sought after the one before. */
+  span(field: number): Span {
+    const { file } = this;
+    const line = file.text.slice(this.start, this.end);
+    let start = this.text(field) ? 0 : -1;
+    let end = -1;
+    for (let index = 0; index <= field && start >= 0; index++) {
+      const text = this.text(index);
+      const written = line.includes(text, end + 1) ? text : text.replaceAll('"', '""');
+      start = line.indexOf(written, end + 1);
+      end = start + written.length;
+    }
+    return start < 0
+      ? { file, start: this.start, end: this.end }
+      : { file, start: this.start + start, end: this.start + end };
+  }
+}
+
+/** The records from `start` that end within about `length` characters. */
+function quotedRecords(file: SourceFile, start: number, length: number, delimiter: string): QuotedRecord[] {
+  const { parse, CsvError } = csvParse();
+  const records: QuotedRecord[] = [];
+  let end = start - 1;
+  const keep = (fields: string[]): undefined => {
+    const first = end + 1;
+    for (let lines = 1 + countLines(fields.join("")); lines > 0; lines--) end = endOfLine(file.text, end + 1);
+    records.push(new QuotedRecord(file, first, end, fields));
   };
   try {
     const lenient = { relax_quotes: true, relax_column_count: true, ltrim: delimiter !== "\t" };
-    parse(file.text, { delimiter, record_delimiter: "\n", ...lenient, on_record: keep });
-    start = file.text.length;
+    const run = file.text.slice(start, endOfLine(file.text, start + length));
+    parse(run, { delimiter, record_delimiter: "\n", ...lenient, on_record: keep });
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
   }
-  yield* records;
-  return start;
+  return records;
 }

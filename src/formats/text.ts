@@ -1,15 +1,11 @@
 // The one way from a file's bytes to text. Whatever the encoding and the line ends, what comes out has only `\n`.
-import { Buffer } from "node:buffer";
+import { Buffer, isAscii } from "node:buffer";
 import { Refusal } from "../diagnostics/diagnostic.js";
 import type { SourceFile, Span } from "../diagnostics/source.js";
-import { decodeNarrow, SAMPLE_BYTES, tidy, wideEncoding } from "./encoding.js";
-import { FileError, type Files } from "./files.js";
+import { CR, decodeNarrow, LF, SAMPLE_BYTES, tidy, wideEncoding } from "./encoding.js";
+import { checkWholeSize, FileError, FileTooLarge, type Files } from "./files.js";
 import { fflate } from "./libraries.js";
-
-/** The most that is read whole, after unpacking. Streams have no such limit. */
-export const MAX_FILE_BYTES = 64 << 20;
-/** The longest line of a stream. */
-export const MAX_LINE_BYTES = 1 << 20;
+import { countLines, lineTooLong, MAX_LINE_BYTES } from "./lines.js";
 
 const BLOCK_BYTES = 1 << 16;
 // Gzip expands at most a thousandfold, so a slice this small cannot fill memory.
@@ -18,86 +14,86 @@ const PACKED_SLICE_BYTES = 1 << 13;
 /** A whole file, unpacked if it is gzip. Throws a `Refusal`, placed at `blame`, where the file is named. */
 export function readText(files: Files, path: string, name: string, blame?: Span): SourceFile {
   try {
-    return { path, name, text: decode(files.read(path), path, blame) };
+    return { path, name, text: decode(files.read(path)) };
   } catch (error) {
     throw refusalFor(error, path, blame);
   }
 }
 
+/** As `readText`, for a file that the user did not name: waiting for a pipe there would look like a hang. */
+export function readRegularText(files: Files, path: string, name: string, blame?: Span): SourceFile {
+  if (files.kind(path) !== "stream") return readText(files, path, name, blame);
+  throw refusalFor(new FileError("it is a pipe or a device"), path, blame);
+}
+
 /** As `readText`, for what is already in hand, such as standard input. */
 export function decodeText(content: Uint8Array | string, path: string): SourceFile {
   try {
-    return { path, name: path, text: decode(content, path, undefined) };
+    return { path, name: path, text: decode(content) };
   } catch (error) {
     throw refusalFor(error, path, undefined);
-  }
-}
-
-/** Each line, blank ones too and without its end, as a small `SourceFile` whose `firstLine` is its number. */
-export function* streamLines(files: Files, path: string, name: string, blame?: Span): Generator<Required<SourceFile>> {
-  for (const block of streamBlocks(files, path, name, blame)) {
-    const lines = block.text.split("\n");
-    if (lines.at(-1) === "") lines.pop();
-    let firstLine = block.firstLine;
-    for (const text of lines) yield { path, name, text, firstLine: firstLine++ };
   }
 }
 
 /** The file in runs of whole lines, in bounded memory. */
 export function* streamBlocks(files: Files, path: string, name: string, blame?: Span): Generator<Required<SourceFile>> {
   let firstLine = 1;
-  let rest: Uint8Array = new Uint8Array();
+  const checkLine = (bytes: number): void => {
+    if (bytes > MAX_LINE_BYTES) throw lineTooLong({ path, name, firstLine }, blame);
+  };
   try {
-    for (const piece of narrowed(unpacked(files.chunks(path)))) {
-      const bytes = Buffer.concat([rest, piece]);
-      // A CR at the very end may be half of a CRLF.
-      const end = Math.max(bytes.lastIndexOf(10), bytes.subarray(0, -1).lastIndexOf(13)) + 1;
-      rest = bytes.subarray(end);
-      if (end > 0) {
-        const text = tidy(decodeNarrow(bytes.subarray(0, end)));
-        yield { path, name, text, firstLine };
-        firstLine += countLines(text);
-      }
-      if (rest.length > MAX_LINE_BYTES) {
-        throw new Refusal("file-too-large", blame, `line ${firstLine} of ${path} is longer than the limit of 1 MiB`);
-      }
+    for (const text of wholeLines(narrowed(unpacked(files.chunks(path))), checkLine)) {
+      yield { path, name, text, firstLine };
+      firstLine += countLines(text);
     }
-    if (rest.length > 0) yield { path, name, text: tidy(decodeNarrow(rest)), firstLine };
   } catch (error) {
     throw refusalFor(error, path, blame);
   }
 }
 
-/** How many lines end in the text. */
-export function countLines(text: string): number {
-  let count = 0;
-  for (let at = text.indexOf("\n"); at >= 0; at = text.indexOf("\n", at + 1)) count++;
-  return count;
+/** Decodes runs of whole lines. `onUnended` hears how long the line that is still open has grown. */
+function* wholeLines(pieces: Iterable<Uint8Array>, onUnended?: (bytes: number) => void): Generator<string> {
+  const textOf = (parts: Uint8Array[]): string => tidy(decodeNarrow(Buffer.concat(parts)));
+  let held: Uint8Array[] = [];
+  let heldBytes = 0;
+  for (const piece of pieces) {
+    // A CR at the very end may be half of a CRLF.
+    const end = piece.lastIndexOf(LF) + 1 || piece.subarray(0, -1).lastIndexOf(CR) + 1;
+    if (end > 0) {
+      yield textOf([...held, piece.subarray(0, end)]);
+      [held, heldBytes] = [[], 0];
+    }
+    held.push(piece.subarray(end));
+    heldBytes += piece.length - end;
+    onUnended?.(heldBytes);
+  }
+  if (heldBytes > 0) yield textOf(held);
 }
 
 export function wholeSpan(file: SourceFile): Span {
   return { file, start: 0, end: file.text.length };
 }
 
-function decode(content: Uint8Array | string, path: string, blame: Span | undefined): string {
-  const checkSize = (size: number): void => {
-    if (size <= MAX_FILE_BYTES) return;
-    throw new Refusal("file-too-large", blame, `${path} is larger than the limit of 64 MiB`);
-  };
-  checkSize(content.length);
+function decode(content: Uint8Array | string): string {
+  checkWholeSize(content.length);
   if (typeof content === "string") return tidy(content);
-  const pieces: Uint8Array[] = [];
+  // Most files need no more than this, which copies them once.
+  if (isAscii(content) && !wideEncoding(content)) return tidy(decodeNarrow(content));
+  return [...wholeLines(withinLimit(narrowed(unpacked([content]))))].join("");
+}
+
+function* withinLimit(pieces: Iterable<Uint8Array>): Generator<Uint8Array> {
   let size = 0;
-  for (const piece of narrowed(unpacked([content]))) {
-    checkSize((size += piece.length));
-    pieces.push(piece);
+  for (const piece of pieces) {
+    checkWholeSize((size += piece.length));
+    yield piece;
   }
-  return tidy(decodeNarrow(Buffer.concat(pieces)));
 }
 
 function refusalFor(error: unknown, path: string, blame: Span | undefined): unknown {
   if (!(error instanceof FileError)) return error;
-  return new Refusal("unreadable-file", blame, `cannot read ${path}: ${error.message}`);
+  const code = error instanceof FileTooLarge ? "file-too-large" : "unreadable-file";
+  return new Refusal(code, blame, `cannot read ${path}: ${error.message}`);
 }
 
 /** The same bytes in pieces of about `size`, the first of them long enough to tell the file's kind by. */

@@ -1,6 +1,7 @@
 // Times as logs and spreadsheets write them, in seconds since 1970. A time with no zone is taken as UTC, and never as
 // this machine's local time.
 import { Refusal } from "../diagnostics/diagnostic.js";
+import { plainDigits } from "./numbers.js";
 import type { Row } from "./table.js";
 
 const MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
@@ -30,8 +31,9 @@ export function countSeconds(count: number): number {
   return count < 1e11 ? count : count / (count < 1e14 ? 1e3 : count < 1e17 ? 1e6 : 1e9);
 }
 
-export function cellSeconds(row: Row<"time">): number | undefined {
-  const text = row.text("time");
+export function cellSeconds(row: Row<"time">, text = row.text("time")): number | undefined {
+  const plain = plainDigits(text) ?? (/^\d{4,19}\.\d+$/.test(text) ? Number(text) : undefined);
+  if (plain !== undefined) return countSeconds(plain);
   const date = dateSeconds(text);
   if (date !== undefined) return date;
   if (/^\d\d?[/-]\d\d?[/-]\d\d(\d\d)?\b/.test(text)) {

@@ -1,18 +1,18 @@
-import { closeSync, openSync, readdirSync, readSync, realpathSync, statSync } from "node:fs";
+import { closeSync, openSync, readdirSync, readFileSync, readSync, realpathSync, statSync } from "node:fs";
 import { resolve } from "node:path";
-import { FileError, type Files } from "../formats/files.js";
+import { checkWholeSize, FileError, type Files } from "../formats/files.js";
 import { errorCode, reasonOf } from "./system-error.js";
 
 const STANDARD_INPUT = "-";
 const CHUNK_BYTES = 1 << 18;
-const MOST_MEBIBYTES = 256;
 
-/** The real file system. The path `-` is standard input, and pipes and devices count as files. */
+/** The real file system. The path `-` is standard input. */
 export const diskFiles: Files = {
   kind(path) {
-    if (path === STANDARD_INPUT) return "file";
+    if (path === STANDARD_INPUT) return "stream";
     try {
-      return statSync(path).isDirectory() ? "folder" : "file";
+      const found = statSync(path);
+      return found.isFile() ? "file" : found.isDirectory() ? "folder" : "stream";
     } catch (error) {
       // Reading it will give the true reason, which is not that it is absent.
       return errorCode(error) === "EACCES" ? "file" : undefined;
@@ -20,11 +20,14 @@ export const diskFiles: Files = {
   },
 
   read(path) {
-    if (path !== STANDARD_INPUT) refuseHuge(attempt(() => statSync(path).size));
+    // A pipe has no size, and nor has a file of /proc, which may be endless.
+    const size = path === STANDARD_INPUT ? 0 : attempt(() => statSync(path).size);
+    checkWholeSize(size);
+    if (size > 0 && diskFiles.kind(path) === "file") return attempt(() => readFileSync(path));
     const pieces: Uint8Array[] = [];
     let bytes = 0;
     for (const piece of chunks(path)) {
-      refuseHuge((bytes += piece.length));
+      checkWholeSize((bytes += piece.length));
       pieces.push(piece);
     }
     return Buffer.concat(pieces);
@@ -56,9 +59,10 @@ function* chunks(path: string): Generator<Uint8Array> {
   }
 }
 
-const scratch = Buffer.allocUnsafe(CHUNK_BYTES);
+let scratch: Buffer | undefined;
 
 function readPiece(descriptor: number): Uint8Array {
+  scratch ??= Buffer.allocUnsafe(CHUNK_BYTES);
   for (;;) {
     try {
       return Buffer.from(scratch.subarray(0, readSync(descriptor, scratch)));
@@ -67,12 +71,6 @@ function readPiece(descriptor: number): Uint8Array {
       if (errorCode(error) !== "EAGAIN") throw error;
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5);
     }
-  }
-}
-
-function refuseHuge(bytes: number): void {
-  if (bytes > MOST_MEBIBYTES * 2 ** 20) {
-    throw new FileError(`it is larger than ${MOST_MEBIBYTES} MiB, the limit for a file that is read whole`);
   }
 }
 

@@ -22,7 +22,7 @@ export async function writeOutputFolder(
   manifestFor: (digests: Digests) => string,
   diagnostics: Diagnostics,
 ): Promise<FolderChanges> {
-  if (diskFiles.kind(root) === "file") {
+  if ((diskFiles.kind(root) ?? "folder") !== "folder") {
     throw new Refusal("cannot-write", undefined, `cannot write into ${root}: it is not a folder that can be opened`);
   }
   const staging = new Staging(root);

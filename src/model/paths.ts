@@ -4,12 +4,10 @@ import { Refusal, type Diagnostics } from "../diagnostics/diagnostic.js";
 import type { SourceFile, Span } from "../diagnostics/source.js";
 import { FileError, type Files } from "../formats/files.js";
 import { expandPattern, isPattern } from "../formats/glob.js";
+import { listEntries } from "../formats/list.js";
 import { readText } from "../formats/text.js";
 import type { Located } from "./forms/form.js";
 import { Problem, quoted, type Reader } from "./values/problem.js";
-
-/** The heading of a spreadsheet's one column. Any other word may be a mistaken entry, and is an error. */
-const LIST_HEADER = /^(ip|(ip[ _-]?)?(address|prefix|range)|cidr|network|subnet|url)(e?s)?$/i;
 
 export class PolicyFiles {
   constructor(
@@ -24,6 +22,12 @@ export class PolicyFiles {
     const plain = posix.isAbsolute(value) ? value : posix.join(folder, value);
     const kind = this.files.kind(plain);
     if (kind === "file") return [plain];
+    if (kind === "stream") {
+      this.diagnostics.report("unreadable-file", span, `cannot read ${plain}: it is a pipe or a device`, {
+        hint: "A policy may name only regular files. Save its content in one first.",
+      });
+      return [];
+    }
     try {
       const paths = isPattern(value) ? expandPattern(this.files, folder, value) : [];
       if (paths.length > 0) return paths;
@@ -66,28 +70,17 @@ export class PolicyFiles {
     });
   }
 
-  /** One value on each line, perhaps under a heading, with blank lines and `#` comments. Undefined if anything in it was an error. */
+  /** The values of a list. Undefined if anything in it was an error. */
   readList<T>(named: Located<string>, read: Reader<T>): T[] | undefined {
     const values: T[] = [];
     let sound = true;
     const opened = this.openAll(named, (file) => {
-      let offset = 0;
-      let first = true;
-      for (const line of file.text.split("\n")) {
-        const entry = line.replace(/(^|\s)#.*/, "").trim();
-        // A spreadsheet may quote its one column, and pad it with empty ones.
-        const text = entry
-          .replace(/(?<![,;\t])[,;\t]+$/, "")
-          .replace(/^"(.*)"$/, "$1")
-          .trim();
-        const value = text && !(first && LIST_HEADER.test(text)) ? read(text) : undefined;
-        first &&= !text;
-        const start = offset + line.indexOf(text);
+      for (const entry of listEntries(file)) {
+        const value = read(entry.text);
         if (value instanceof Problem) {
-          value.report(this.diagnostics, { file, start, end: start + text.length });
+          value.report(this.diagnostics, entry);
           sound = false;
-        } else if (value !== undefined) values.push(value);
-        offset += line.length + 1;
+        } else values.push(value);
       }
     });
     return opened && sound ? values : undefined;

@@ -38,19 +38,17 @@ export function readUserTable(
   memberships: Membership[],
 ): void {
   const { diagnostics } = reading;
-  const rows = readTable(file, COLUMNS, {
-    onRagged: ({ diagnostic: { code, span, message, hint } }) => {
-      diagnostics.report(code, span, message, { hint });
-      for (const word of textOf(span!).split(/[^\w-]+/)) reading.excused.add(word);
-    },
+  const rows = readTable(file, COLUMNS, ({ code, span, message, hint }) => {
+    diagnostics.report(code, span, message, { hint });
+    for (const word of textOf(span!).split(/[^\w-]+/)) reading.excused.add(word);
   });
-  const addressed = rows.length === 0 || rows[0].has("ip") || rows[0].has("mac");
-  if (!addressed) {
-    diagnostics.report("table-header", rows[0].span(), `${file.path} has neither an "ip" nor a "mac" column`, {
-      hint: "Add one of them to its header.",
-    });
-  }
+  let addressed: boolean | undefined;
   for (const row of rows) {
+    if (addressed === undefined && !(addressed = row.has("ip") || row.has("mac"))) {
+      diagnostics.report("table-header", row.span(), `${file.path} has neither an "ip" nor a "mac" column`, {
+        hint: "Add one of them to its header.",
+      });
+    }
     if (!row.text("name")) {
       diagnostics.report("missing-property", row.span(), "this user has no name", {
         hint: 'Fill in the "name" column, or remove the row.',

@@ -3,7 +3,7 @@ import validate from "../../grammar/lock.schema.json?validator";
 import type { SourceFile, Span } from "../diagnostics/source.js";
 import type { Files } from "../formats/files.js";
 import { jsonByLines, parseStored } from "../formats/stored-json.js";
-import { readText } from "../formats/text.js";
+import { readRegularText } from "../formats/text.js";
 import type { Policy } from "../model/policy.js";
 import { byCodePoint } from "../support/order.js";
 
@@ -35,7 +35,7 @@ export function keyOf({ name, user }: { name: string; user?: string }): string {
 /** Throws a `Refusal` for a file that is damaged or too new. */
 export function readLock(policy: Policy, files: Files): Lock | undefined {
   if (files.kind(lockPath(policy)) === undefined) return undefined;
-  const file = readText(files, lockPath(policy), `${policy.sources[0].name}.lock`);
+  const file = readRegularText(files, lockPath(policy), `${policy.sources[0].name}.lock`);
   const hint = "Restore the file from version control, or delete it and run `ofcc place --write` on the policy.";
   return { file, pins: parseStored<{ placements: Pin[] }>(file, { format: FORMAT, validate, hint }).placements };
 }

@@ -3,12 +3,19 @@ import { expect, test } from "vitest";
 import { Refusal } from "../../src/diagnostics/diagnostic.js";
 import { locate } from "../../src/diagnostics/source.js";
 import { memoryFiles } from "../../src/formats/memory-files.js";
-import { hasHeader, readTable, streamTable } from "../../src/formats/table.js";
+import { streamRecords } from "../../src/formats/line-stream.js";
+import { listEntries } from "../../src/formats/list.js";
+import { SkippedLines } from "../../src/formats/skipped.js";
+import { hasHeader } from "../../src/formats/table-header.js";
+import { readTable, type Row } from "../../src/formats/table.js";
 import { decodeText } from "../../src/formats/text.js";
 
 const columns = { name: { required: true, aliases: ["user name"] }, size: {} };
-const read = (text: string) => readTable(decodeText(text, "t.csv"), columns);
-const stream = (text: string) => [...streamTable(memoryFiles({ t: text }), "t", "t", columns)];
+const read = (text: string) => [...readTable(decodeText(text, "t.csv"), columns)];
+const format = { columns, hint: "", line: () => "in no table", row: (row: Row<"name" | "size">) => row };
+const stream = (text: string) => [
+  ...streamRecords(memoryFiles({ t: text }), "t", format, new SkippedLines(), undefined),
+];
 
 test.each([
   "name,size\nann,1.5\nbob,2\n",
@@ -53,9 +60,20 @@ test("a spreadsheet's error at the start of a row is no comment", () => {
   expect(read("name\n#N/A\n#REF!\n#TODO").map((row) => row.text("name"))).toEqual(["#N/A", "#REF!"]);
 });
 
-test("a table may have no header where its reader gives the order", () => {
-  const [row] = readTable(decodeText("3;ann\n", "t"), columns, { headless: ["size", "name"] });
-  expect([row.text("name"), row.number("size")]).toEqual(["ann", 3]);
+test("rows may be read in any order, and one column is enough", () => {
+  const rows = read("name,size\nann,1\nbob\n\n , \ncy , 3\ndee").reverse();
+  expect(rows.map((row) => row.text("name") + row.text("size"))).toEqual(["dee", "cy3", "bob", "ann1"]);
+});
+
+test("a line past the limit is refused by its number", () => {
+  expect(() => read(`name\n\n${"x".repeat(2 << 20)}`)).toThrow("line 3 of t.csv is longer than the limit of 1 MiB");
+});
+
+test("a list's entries know their place, under a heading and among comments and padding", () => {
+  const file = decodeText('# ours\nAddress;\n\n  a # first\n"b",,\n;;\nc#d\nurl', "t");
+  expect([...listEntries(file)].map(({ text, start, end }) => [text, file.text.slice(start, end)])).toEqual(
+    ["a", "b", "c#d", "url"].map((text) => [text, text]),
+  );
 });
 
 test("any text gives rows whose cells lie inside it, or a refusal", () => {

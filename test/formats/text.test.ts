@@ -5,7 +5,7 @@ import { expect, test } from "vitest";
 import { Refusal } from "../../src/diagnostics/diagnostic.js";
 import { expandPattern } from "../../src/formats/glob.js";
 import { memoryFiles } from "../../src/formats/memory-files.js";
-import { readText, streamLines } from "../../src/formats/text.js";
+import { readText, streamBlocks } from "../../src/formats/text.js";
 
 const whole = (content: Uint8Array | string) => readText(memoryFiles({ a: content }), "a", "a").text;
 
@@ -13,7 +13,12 @@ function streamed(bytes: Uint8Array, size = 7) {
   function* chunks() {
     for (let at = 0; at < bytes.length; at += size) yield bytes.subarray(at, at + size);
   }
-  return [...streamLines({ ...memoryFiles({}), chunks }, "a", "a")];
+  return [...streamBlocks({ ...memoryFiles({}), chunks }, "a", "a")].flatMap((block) =>
+    block.text
+      .replace(/\n$/, "")
+      .split("\n")
+      .map((text, index) => ({ text, firstLine: block.firstLine + index })),
+  );
 }
 
 const lines = Array.from({ length: 120 }, (_, index) => (index % 9 === 4 ? "" : `café “${index}” €`));

@@ -25,7 +25,7 @@ test("gives plain reasons", () => {
   fs.truncateSync(join(folder, "huge"), 2 ** 32);
   expect(() => diskFiles.read(join(folder, "absent"))).toThrow(/^it does not exist$/);
   expect(() => diskFiles.read(folder)).toThrow(/^it is a folder$/);
-  expect(() => diskFiles.read(join(folder, "huge"))).toThrow(/larger than \d+ MiB/);
+  expect(() => diskFiles.read(join(folder, "huge"))).toThrow("limit of 64 MiB");
 });
 
 test("an atomic write keeps permissions and links, makes folders and leaves nothing else", () => {

@@ -1,7 +1,7 @@
 import { InvalidArgumentError, type Command } from "commander";
-import { statSync } from "node:fs";
 import { basename } from "node:path";
 import { Refusal } from "../../diagnostics/diagnostic.js";
+import type { Files } from "../../formats/files.js";
 import type { Replacement } from "../../model/policy.js";
 import { aboveZero, integer, readSize } from "../../model/values/numbers.js";
 import { Problem, type Reader } from "../../model/values/problem.js";
@@ -148,7 +148,7 @@ async function wholePolicy(path: string, flags: Flags): Promise<Outcome> {
   const { runSimulation } = await import("../simulation.js");
   return reporting(async (files, diagnostics) => {
     const [logs, traces] = [flags.requests, flags.movement].map(
-      (given) => given && findLogs(compilation.policy, files, given).map((log) => rereadable(log.path)),
+      (given) => given && findLogs(compilation.policy, files, given).map((log) => rereadable(files, log.path)),
     );
     const choices = {
       scenarios: flags.scenario,
@@ -164,20 +164,10 @@ async function wholePolicy(path: string, flags: Flags): Promise<Outcome> {
   });
 }
 
-function rereadable(path: string): string {
-  if (path !== "-" && !isPipe(path)) return path;
+function rereadable(files: Files, path: string): string {
+  if (files.kind(path) !== "stream") return path;
   throw misuse(
     `with a policy each file is read more than once, so ${path} cannot be a pipe`,
     "Save it first; gzip will do.",
   );
-}
-
-function isPipe(path: string): boolean {
-  try {
-    const status = statSync(path);
-    return !status.isFile() && !status.isDirectory();
-  } catch {
-    // Reading it will say what is wrong.
-    return false;
-  }
 }

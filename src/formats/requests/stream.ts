@@ -3,7 +3,6 @@ import type { Files } from "../files.js";
 import { streamRecords, type LineFormat } from "../line-stream.js";
 import { SkippedLines } from "../skipped.js";
 import { readLogLine } from "./log-lines.js";
-import { PlainRows } from "./plain-rows.js";
 import type { LoggedRequest } from "./request.js";
 import { readRow, REQUEST_COLUMNS, type RequestColumn } from "./table-rows.js";
 
@@ -12,7 +11,6 @@ const FORMAT: LineFormat<RequestColumn, LoggedRequest> = {
   hint: "Use Squid's native log, the common or combined format, or a table headed like time,client,url,bytes.",
   line: readLogLine,
   row: readRow,
-  shortCut: (layout) => new PlainRows(layout),
 };
 
 /**

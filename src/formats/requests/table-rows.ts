@@ -1,4 +1,5 @@
 // One row of a table of requests. Only the object's column is needed.
+import { plainDigits } from "../numbers.js";
 import type { Row } from "../table.js";
 import { cellSeconds } from "../time.js";
 import { sizeShown, type LoggedRequest } from "./request.js";
@@ -21,39 +22,43 @@ export type RequestColumn = keyof typeof REQUEST_COLUMNS;
 
 /** The request, or the reason to skip the row. */
 export function readRow(row: Row<RequestColumn>): LoggedRequest | string {
-  const cell = (column: RequestColumn): string | undefined => known(row.text(column));
-  const key = cell("url");
+  const { positions } = row.layout;
+  const key = known(row.textAt(positions.url));
   if (key === undefined) return "with no URL";
-  const time = cell("time") === undefined ? undefined : (cellSeconds(row) ?? NaN);
-  if (Number.isNaN(time)) return "with a bad time";
-  const [sent, whole, status] = [wholeOf(row, "bytes"), wholeOf(row, "size"), wholeOf(row, "status")];
+  const when = known(row.textAt(positions.time));
+  const time = when === undefined ? undefined : cellSeconds(row, when);
+  if (when !== undefined && time === undefined) return "with a bad time";
+  const sent = wholeOf(row, "bytes", row.textAt(positions.bytes));
+  const whole = wholeOf(row, "size", row.textAt(positions.size));
+  const status = wholeOf(row, "status", row.textAt(positions.status));
   if (Number.isNaN(sent) || Number.isNaN(whole)) return "with a bad size";
   if (Number.isNaN(status)) return "with a bad status";
-  const method = cell("method")?.toUpperCase();
-  const result = cell("result");
+  const method = known(row.textAt(positions.method))?.toUpperCase();
+  const result = known(row.textAt(positions.result));
   return {
     time,
-    client: cell("client"),
+    client: known(row.textAt(positions.client)),
     key,
-    bytes: row.has("bytes") ? sent : whole,
+    bytes: positions.bytes === undefined ? whole : sent,
     size: whole ?? sizeShown(sent, status, method, result),
     status,
     method,
     result,
-    contentType: cell("type"),
-    place: cell("at"),
-    cache: cell("cache"),
+    contentType: known(row.textAt(positions.type)),
+    place: known(row.textAt(positions.at)),
+    cache: known(row.textAt(positions.cache)),
   };
 }
 
-export function known(text: string): string | undefined {
+function known(text: string): string | undefined {
   return text === "" || text === "-" ? undefined : text;
 }
 
 /** NaN for a cell that cannot be read. A whole number has no decimals, so `1,234` and `1.234` are both 1234. */
-function wholeOf(row: Row<RequestColumn>, column: RequestColumn): number | undefined {
-  const text = known(row.text(column));
-  if (text === undefined) return undefined;
+function wholeOf(row: Row<RequestColumn>, column: RequestColumn, text: string): number | undefined {
+  if (known(text) === undefined) return undefined;
+  const plain = plainDigits(text);
+  if (plain !== undefined) return plain;
   const value = row.number(column, text.replace(/^([1-9]\d{0,2})[.,](\d{3})$/, "$1$2")) ?? NaN;
   return Number.isSafeInteger(value) && value >= 0 ? value : NaN;
 }

@@ -65,7 +65,7 @@ export function readAccessPoints(tables: {
 }
 
 function readPositions(file: SourceFile): AccessPoint[] {
-  return readTable(file, POSITION_COLUMNS).map((row) => {
+  return Array.from(readTable(file, POSITION_COLUMNS), (row) => {
     const [x, y] = bothOrNeither(row, "x", "y").map((word) => numberOf(word, "a position"));
     // Dartmouth's survey marks an unknown position so.
     return accessPoint(row, x === undefined || (x === -1 && y === -1) ? undefined : { x, y });
@@ -76,7 +76,7 @@ function readPositions(file: SourceFile): AccessPoint[] {
 function readLocations(sources: readonly SourceFile[]): AccessPoint[] {
   let squeeze: number | undefined;
   return sources
-    .flatMap((file) => readTable(file, LOCATION_COLUMNS))
+    .flatMap((file) => [...readTable(file, LOCATION_COLUMNS)])
     .map((row) => {
       const [longitude, latitude] = bothOrNeither(row, "longitude", "latitude");
       const location = locationOf(longitude, latitude);

@@ -2,7 +2,7 @@
 import { Refusal } from "../../diagnostics/diagnostic.js";
 import type { SourceFile, Span } from "../../diagnostics/source.js";
 import { ASSOCIATION_COLUMNS } from "../movement/stream.js";
-import { hasHeader } from "../table.js";
+import { hasHeader } from "../table-header.js";
 import { LOCATION_COLUMNS, POSITION_COLUMNS } from "./access-points.js";
 import { LINK_COLUMNS } from "./link-table.js";
 import { isNumber, linesOfWords, spanOf } from "./words.js";

@@ -43,7 +43,7 @@ type Key = keyof typeof LINK_COLUMNS;
 
 export function readLinkTable(sources: readonly SourceFile[]): Topology {
   const builder = new TopologyBuilder(sources[0], "links");
-  const rows = sources.flatMap((file) => readTable(file, LINK_COLUMNS));
+  const rows = sources.flatMap((file) => [...readTable(file, LINK_COLUMNS)]);
   const edges = rows.map((row): Edge => {
     const [source, fromPort] = endOf(row, "from");
     const [target, toPort] = endOf(row, "to");

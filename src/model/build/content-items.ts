@@ -67,8 +67,10 @@ export function readItems(paths: readonly Located<string>[], content: Catalogue,
 
   for (const path of paths) {
     scope.paths.openTables(path, (file) => {
-      const onRagged = ({ diagnostic }: Refusal): void => void diagnostics.all.push(diagnostic);
-      for (const row of readTable(file, COLUMNS, { onRagged })) diagnostics.catching(() => readRow(row));
+      const rows = readTable(file, COLUMNS, ({ code, span, message, hint }) =>
+        diagnostics.report(code, span, message, { hint }),
+      );
+      for (const row of rows) diagnostics.catching(() => readRow(row));
     });
   }
   return items;

@@ -68,14 +68,14 @@ test("a spreadsheet's table, with thousands marked", () => {
   ]);
 });
 
-test("the short cut for plain rows reads what the careful way reads", () => {
+test("rows without quotes read as the CSV library reads them", () => {
   const rows = "1700000000,ann,/a,100,200,get\n2023-11-14 22:13:20,-,/b,7,304,GET\n1.5, bob ,/c,0,200,HEAD\n";
   const header = "time,user,url,bytes,status,method\n";
   const outcome = (text: string) => (refusal(() => read(text)) === "accepted" ? read(text) : "refused");
   fc.assert(
     fc.property(damaged([rows + header + rows]), (body) => {
       fc.pre(!body.includes('"'));
-      // One quote turns the short cut off.
+      // One quote hands the lines after it to the library.
       expect(outcome(`${header}1,a,/,1,200,GET\n${body}`)).toEqual(outcome(`${header}1,"a",/,1,200,GET\n${body}`));
     }),
     { seed: 1, numRuns: 300 },

@@ -1,0 +1,50 @@
+// Lines of text that has been through text.ts, and so has only `\n`.
+import { Refusal } from "../diagnostics/diagnostic.js";
+import type { SourceFile, Span } from "../diagnostics/source.js";
+
+/** The longest line of a log, a trace or a table. */
+export const MAX_LINE_BYTES = 1 << 20;
+
+export interface Line extends Span {
+  readonly text: string;
+}
+
+/** The refusal of a file's first line. It has no place in that line, which is too long to show. */
+export function lineTooLong({ path, firstLine = 1 }: Omit<SourceFile, "text">, blame?: Span): Refusal {
+  return new Refusal("file-too-large", blame, `line ${firstLine} of ${path} is longer than the limit of 1 MiB`);
+}
+
+/** Where the line that holds `offset` ends, before its `\n`. */
+export function endOfLine(text: string, offset: number): number {
+  const end = text.indexOf("\n", offset);
+  return end < 0 ? text.length : end;
+}
+
+/** How many lines end in the text. */
+export function countLines(text: string): number {
+  let count = 0;
+  for (let at = text.indexOf("\n"); at >= 0; at = text.indexOf("\n", at + 1)) {
+    count++;
+    // A search for each of many empty lines would be slow.
+    for (; text.charCodeAt(at + 1) === 10; at++) count++;
+  }
+  return count;
+}
+
+/** The file from `offset` on, which is at the start of a line. */
+export function restOf(file: SourceFile, offset: number): SourceFile {
+  const firstLine = (file.firstLine ?? 1) + countLines(file.text.slice(0, offset));
+  return { ...file, text: file.text.slice(offset), firstLine };
+}
+
+/** The lines that are neither blank nor `#` comments, trimmed. */
+export function* filledLines(file: SourceFile): Generator<Line> {
+  const filled = /\S/g;
+  while (filled.test(file.text)) {
+    const start = filled.lastIndex - 1;
+    filled.lastIndex = endOfLine(file.text, start);
+    if (file.text[start] === "#") continue;
+    const text = file.text.slice(start, filled.lastIndex).trimEnd();
+    yield { file, start, end: start + text.length, text };
+  }
+}

@@ -1,0 +1,113 @@
+// Finds a table's header as spreadsheets save it: commas, semicolons, tabs or bars; a `sep=` line or a title above it;
+// names in any case and order.
+import { Refusal } from "../diagnostics/diagnostic.js";
+import type { SourceFile } from "../diagnostics/source.js";
+import { endOfLine } from "./lines.js";
+import { recordsOf } from "./records.js";
+
+export interface Column {
+  /** Other headers for it, the best first. Case, spaces and punctuation do not count. */
+  readonly aliases?: readonly string[];
+  readonly required?: boolean;
+}
+
+export type Columns<Key extends string> = Readonly<Record<Key, Column>>;
+
+export interface Layout<Key extends string> {
+  readonly delimiter: string;
+  /** Of the columns that the table has, counted from 0. */
+  readonly positions: Partial<Record<Key, number>>;
+  readonly header?: readonly string[];
+  /** Where the rows begin. */
+  readonly offset: number;
+}
+
+export const HEADER_WITHIN_LINES = 50;
+const LONGEST_HEADER = 1 << 15;
+const DELIMITERS = [",", ";", "\t", "|"];
+
+/** Whether text that starts like this has a header with every required column: for telling formats apart. */
+export function hasHeader(start: string, columns: Columns<string>): boolean {
+  return missingColumns(columns, findHeader(start, columns)).length === 0;
+}
+
+export function layoutOf<Key extends string>(file: SourceFile, columns: Columns<Key>): Layout<Key> {
+  const layout = findHeader(file.text, columns);
+  const start = layout ? file.text.lastIndexOf("\n", layout.offset - 2) + 1 : 0;
+  const span = { file, start, end: endOfLine(file.text, start) };
+  const missing = missingColumns(columns, layout);
+  if (!layout || missing.length > 0) {
+    throw new Refusal("table-header", span, `${file.path} has no header with a column "${missing.join('" and "')}"`, {
+      hint: `Start the table with a row of column names: ${Object.keys(columns).join(",")}`,
+    });
+  }
+  const titles = layout.header.map(comparable);
+  const twice = Object.values<number | undefined>(layout.positions).find(
+    (position = 0) => titles.lastIndexOf(titles[position]) !== position,
+  );
+  if (twice === undefined) return layout;
+  throw new Refusal("table-header", span, `two columns are headed "${layout.header[twice]}"`, {
+    hint: "Remove or rename one of them.",
+  });
+}
+
+/** For a table that has no header, and these columns in this order. */
+export function headlessLayout<Key extends string>(text: string, keys: readonly Key[]): Layout<Key> {
+  const sample = text.slice(0, 4096);
+  const delimiter = DELIMITERS.reduce((a, b) => (sample.split(b).length >= sample.split(a).length ? b : a));
+  const positions = Object.fromEntries(keys.map((key, index) => [key, index])) as Layout<Key>["positions"];
+  return { delimiter, positions, offset: 0 };
+}
+
+/** The line and delimiter that name the most columns, with the required ones among them if any does; on a tie, the first. */
+function findHeader<Key extends string>(text: string, columns: Columns<Key>): Required<Layout<Key>> | undefined {
+  const declared = /^"?sep=([^"\n])"?[,;\t ]*(\n|$)/i.exec(text)?.[1];
+  const keys = Object.keys(columns) as Key[];
+  const names = keys.map((key) => [key, ...(columns[key].aliases ?? [])].map(comparable));
+  let best: Required<Layout<Key>> | undefined;
+  let bestScore = 0;
+  let offset = 0;
+  for (const line of text.split("\n", HEADER_WITHIN_LINES)) {
+    offset += line.length + 1;
+    if (line.length > LONGEST_HEADER) continue;
+    const present = DELIMITERS.filter((delimiter, index) => index === 0 || line.includes(delimiter));
+    for (const delimiter of declared ? [declared] : present) {
+      const header = cellsOf(line, delimiter);
+      const titles = header.map(comparable);
+      const positions: Layout<Key>["positions"] = {};
+      keys.forEach((key, index) => {
+        const title = names[index].find((name) => titles.includes(name));
+        if (title !== undefined) positions[key] = titles.indexOf(title);
+      });
+      const found = Object.keys(positions).length;
+      if (found === 0) continue;
+      const layout = { delimiter, positions, header, offset };
+      const score = missingColumns(columns, layout).length > 0 ? found : found + keys.length;
+      if (score > bestScore) [best, bestScore] = [layout, score];
+    }
+  }
+  return best;
+}
+
+function cellsOf(line: string, delimiter: string): string[] {
+  try {
+    const [record] = recordsOf([{ path: "", name: "", text: line }], delimiter);
+    return Array.from({ length: record?.size ?? 0 }, (_, field) => record.text(field));
+  } catch (error) {
+    if (error instanceof Refusal) return [];
+    throw error;
+  }
+}
+
+function missingColumns<Key extends string>(columns: Columns<Key>, layout?: Layout<Key>): Key[] {
+  const keys = Object.keys(columns) as Key[];
+  const missing = keys.filter((key) => columns[key].required && layout?.positions[key] === undefined);
+  return layout || missing.length > 0 ? missing : keys;
+}
+
+/** Delimiters are kept, so that `ip;address` cut at commas is not taken for `ip address`. */
+function comparable(title: string): string {
+  const kept = title.toLowerCase().replace(/[^a-z\d,;|\t\x80-\uffff]/g, "");
+  // Unicode's classes take a millisecond to set up.
+  return /[\x80-\uffff]/.test(kept) ? kept.replace(/[^\p{L}\p{N},;|\t]/gu, "") : kept;
+}
