@@ -2,6 +2,7 @@
 import type { ValidateFunction } from "ajv";
 import { Refusal } from "../diagnostics/diagnostic.js";
 import type { SourceFile, Span } from "../diagnostics/source.js";
+import { LongText } from "../support/long-text.js";
 
 export interface StoredFormat {
   /** The newest `format` that this release reads. */
@@ -35,20 +36,26 @@ export function parseStored<T>(file: SourceFile, { format, validate, hint }: Sto
   throw new Refusal("damaged-file", at(0), `${instancePath || "the file"} ${message}`, { hint });
 }
 
-/** JSON with each element of a top-level list or `Map` on a line of its own, which keeps diffs short. */
+/**
+ * JSON with each element of a top-level list on a line of its own, which keeps diffs short. A `Map`, or any other
+ * iterable of pairs, is written as an object in the same way.
+ */
 export function jsonByLines(value: Readonly<Record<string, unknown>>): string {
   const members = Object.entries(value).map(([key, member]) => `  ${JSON.stringify(key)}: ${byLines(member)}`);
   return `{\n${members.join(",\n")}\n}\n`;
 }
 
 function byLines(member: unknown): string {
-  if (Array.isArray(member)) return jsonList(member.map((element) => JSON.stringify(element)));
-  if (!(member instanceof Map)) return JSON.stringify(member);
-  const pairs = [...member].map(([key, element]) => `${JSON.stringify(key)}: ${JSON.stringify(element)}`);
-  return `{${jsonList(pairs).slice(1, -1)}}`;
+  if (Array.isArray(member)) return jsonList(member, (element) => JSON.stringify(element));
+  if (typeof member !== "object" || !member || !(Symbol.iterator in member)) return JSON.stringify(member);
+  const pairs = member as Iterable<[string, unknown]>;
+  return jsonList(pairs, ([key, element]) => `${JSON.stringify(key)}: ${JSON.stringify(element)}`, "{}");
 }
 
-/** A top-level list, from its elements' JSON. */
-export function jsonList(elements: readonly string[]): string {
-  return elements.length === 0 ? "[]" : `[\n    ${elements.join(",\n    ")}\n  ]`;
+/** A top-level list, or with `brackets` an object, with each element spelled on a line of its own. */
+export function jsonList<T>(elements: Iterable<T>, spell: (element: T) => string, brackets = "[]"): string {
+  const text = new LongText();
+  let count = 0;
+  for (const element of elements) text.add(`${count++ === 0 ? brackets[0] : ","}\n    ${spell(element)}`);
+  return count === 0 ? brackets : `${text}\n  ${brackets[1]}`;
 }

@@ -23,6 +23,8 @@ const COLUMNS = {
 type Column = keyof typeof COLUMNS;
 
 const NONE: readonly never[] = [];
+const A_GROUP = ["group"] as const;
+const A_USER = ["user"] as const;
 const userName = newName("user");
 
 /** A cell of the `group` column. */
@@ -86,8 +88,8 @@ export function joinGroups(memberships: readonly Membership[], groups: Drafts["g
         group.value,
         (position = groups.push({ naming, values: { members: [] }, spans: {}, damaged: false }) - 1),
       );
-    } else reading.references.push({ name: group.value, span: group.span, kinds: ["group"], target: undefined });
-    append(joined, position, { name: user.value, span: group.span, kinds: ["user"], target: user });
+    } else reading.references.push({ name: group.value, span: group.span, kinds: A_GROUP, target: undefined });
+    append(joined, position, { name: user.value, span: group.span, kinds: A_USER, target: user });
   }
   for (const [position, members] of joined) {
     groups[position] = { ...groups[position], values: { members: [...groups[position].values.members, ...members] } };

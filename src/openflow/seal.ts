@@ -10,9 +10,13 @@ export const SEALED_BIT = 1n << 46n;
 
 const STANDARD_ACTIONS = new Set<Action["kind"]>(["output", "group", "set-eth-dst", "push-vlan", "pop-vlan"]);
 
+export function needsSeal(flow: Flow): boolean {
+  return flow.actions.some(({ kind }) => !STANDARD_ACTIONS.has(kind));
+}
+
 /** The flow itself if it is plain OpenFlow, and otherwise a copy whose cause has a cookie of its own. */
 export function sealed(flow: Flow): Flow {
-  if (flow.actions.every(({ kind }) => STANDARD_ACTIONS.has(kind))) return flow;
+  if (!needsSeal(flow)) return flow;
   const cookie = sealedCookie(flow.cause.cookie & OWNER_MASK, formatFlow(flow));
   return { ...flow, cause: { ...flow.cause, cookie } };
 }

@@ -1,18 +1,11 @@
 // Leads from the lines of `ovs-ofctl dump-flows` back to the policy, by their cookies.
 import type { Compilation } from "../compilation.js";
-import { lineOf } from "../diagnostics/source.js";
 import { readDumpedFlow } from "../openflow/dump.js";
 import type { Cause } from "../openflow/flow.js";
 import { LEARNED_BIT, ownsCookie } from "../openflow/ownership.js";
 import { remember } from "../support/maps.js";
 import { byCodePoint } from "../support/order.js";
-import { causesByCookie } from "./causes.js";
-
-export interface Origin {
-  readonly file: string;
-  readonly line: number;
-  readonly label: string;
-}
+import { causesByCookie, originOf, type Origin } from "./causes.js";
 
 /** A `stale` flow bears our mark, but nothing in this policy gives its cookie. `text` is no flow at all. */
 export type AnnotatedLine = { readonly text: string } & (
@@ -41,7 +34,7 @@ export class Annotator {
     if (!ownsCookie(this.owner, flow.cookie)) return { text, kind: "foreign" };
     const cause = this.causes.get(flow.cookie);
     if (!cause) return { text, kind: "stale" };
-    const origin = { file: cause.span.file.name, line: lineOf(cause.span), label: cause.label };
+    const origin = originOf(cause);
     const totals = remember(this.totals, JSON.stringify(origin), () => ({ ...origin, flows: 0, packets: 0, bytes: 0 }));
     totals.flows++;
     totals.packets += flow.packets ?? 0;

@@ -1,14 +1,29 @@
+import { lineOf } from "../diagnostics/source.js";
 import type { Cause } from "../openflow/flow.js";
 import type { SwitchProgram } from "../pipeline/program.js";
 
+/** A cause as plain data. */
+export interface Origin {
+  readonly file: string;
+  readonly line: number;
+  readonly label: string;
+}
+
+export function originOf({ span, label }: Cause): Origin {
+  return { file: span.file.name, line: lineOf(span), label };
+}
+
 /** What each cookie on these switches stands for, those of learned flows included. */
 export function causesByCookie(switches: readonly SwitchProgram[]): Map<bigint, Cause> {
-  const causes = new Set<Cause>();
+  const causes = new Map<bigint, Cause>();
+  let last: Cause | undefined;
+  const add = (cause: Cause): void => {
+    if (cause !== last && !causes.has(cause.cookie)) causes.set(cause.cookie, cause);
+    last = cause;
+  };
   for (const { flows, learnedCauses } of switches) {
-    for (const flow of flows) causes.add(flow.cause);
-    for (const cause of learnedCauses) causes.add(cause);
+    for (const flow of flows) add(flow.cause);
+    learnedCauses.forEach(add);
   }
-  const byCookie = new Map<bigint, Cause>();
-  for (const cause of causes) if (!byCookie.has(cause.cookie)) byCookie.set(cause.cookie, cause);
-  return byCookie;
+  return causes;
 }

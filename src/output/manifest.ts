@@ -3,12 +3,13 @@ import { createHash } from "node:crypto";
 import validate from "../../grammar/manifest.schema.json?validator";
 import type { Compilation } from "../compilation.js";
 import { Refusal, type Diagnostics } from "../diagnostics/diagnostic.js";
-import { lineOf, type SourceFile } from "../diagnostics/source.js";
+import type { SourceFile } from "../diagnostics/source.js";
 import { jsonByLines, parseStored } from "../formats/stored-json.js";
 import { ryuNumber } from "../openflow/ryu-json.js";
-import { placementRecords } from "./placement-records.js";
+import type { Program } from "../pipeline/program.js";
 import { byCodePoint } from "../support/order.js";
-import { causesByCookie } from "./causes.js";
+import { causesByCookie, originOf, type Origin } from "./causes.js";
+import { placementRecords } from "./placement-records.js";
 
 const FORMAT = 1;
 
@@ -20,7 +21,6 @@ export function digestOf(content: string | Uint8Array): string {
 }
 
 export function formatManifest({ policy, program, solutions }: Compilation, digests: Digests): string {
-  const causes = [...causesByCookie(program.switches).values()];
   return jsonByLines({
     format: FORMAT,
     policy: policy.sources[0].name,
@@ -32,11 +32,13 @@ export function formatManifest({ policy, program, solutions }: Compilation, dige
       groups: groups.length,
     })),
     placements: placementRecords(solutions),
-    cookies: new Map(
-      causes.map(({ cookie, span, label }) => [ryuNumber(cookie), { file: span.file.name, line: lineOf(span), label }]),
-    ),
+    cookies: cookieEntries(program),
     files: new Map([...digests].sort(([a], [b]) => byCodePoint(a, b))),
   });
+}
+
+function* cookieEntries({ switches }: Program): Generator<[string, Origin]> {
+  for (const cause of causesByCookie(switches).values()) yield [ryuNumber(cause.cookie), originOf(cause)];
 }
 
 /** The files that an earlier compile wrote. The schema admits no path that leads out of `ovs/`, `ryu/` or `caches/`. */

@@ -6,31 +6,37 @@ import type { Cause, Flow } from "../openflow/flow.js";
 import { formatFlow, formatGroup } from "../openflow/ovs-text.js";
 import { ryuFlow, ryuGroup, ryuNumber } from "../openflow/ryu-json.js";
 import type { Program, SwitchProgram } from "../pipeline/program.js";
+import { LongText } from "../support/long-text.js";
 
 const MOST_REMEMBERED = 1 << 14;
 const NO_DPID = '{"dpid":"0x0"';
 
 /** Spells one program's switches. They share many Flow objects, which are spelled once. */
 export class SwitchFiles {
-  private readonly comment = recent((cause: Cause) => `# ${harmless(`${placeOf(cause.span)} ${cause.label}`)}\n`);
-  private readonly flowText = recent(formatFlow);
-  private readonly bodyAfterDpid = recent((flow: Flow) => JSON.stringify(ryuFlow(0n, flow)).slice(NO_DPID.length));
+  private readonly comment: (cause: Cause) => string;
+  private readonly flowText: (flow: Flow) => string;
+  private readonly bodyAfterDpid: (flow: Flow) => string;
 
-  constructor(private readonly program: Program) {}
+  constructor(private readonly program: Program) {
+    const shared: typeof recent = program.switches.length > 1 ? recent : (spell) => spell;
+    this.comment = shared((cause) => `# ${harmless(`${placeOf(cause.span)} ${cause.label}`)}\n`);
+    this.flowText = shared(formatFlow);
+    this.bodyAfterDpid = shared((flow) => JSON.stringify(ryuFlow(0n, flow)).slice(NO_DPID.length));
+  }
 
   flows(at: SwitchProgram): string {
-    let text = heading(at, "flows");
-    if (at.groups.length > 0) text += "# Load the switch's groups first.\n";
-    let [lastTable, lastComment] = [-1, ""];
+    const text = new LongText();
+    text.add(heading(at, "flows"));
+    if (at.groups.length > 0) text.add("# Load the switch's groups first.\n");
+    let last: Flow | undefined;
     for (const flow of at.flows) {
-      const comment = this.comment(flow.cause);
-      if (flow.table !== lastTable) text += this.tableHeading(flow.table) + comment;
-      else if (comment !== lastComment) text += comment;
-      text += `${this.flowText(flow)}\n`;
-      lastTable = flow.table;
-      lastComment = comment;
+      const opensTable = flow.table !== last?.table;
+      if (opensTable) text.add(this.tableHeading(flow.table));
+      if (opensTable || !readAlike(flow.cause, last!.cause)) text.add(this.comment(flow.cause));
+      text.add(`${this.flowText(flow)}\n`);
+      last = flow;
     }
-    return text;
+    return text.toString();
   }
 
   groups(at: SwitchProgram): string {
@@ -40,8 +46,8 @@ export class SwitchFiles {
 
   ryu({ switch: { dpid }, flows, groups }: SwitchProgram): string {
     const opening = `{"dpid":"${ryuNumber(dpid)}"`;
-    const groupList = jsonList(groups.map((group) => JSON.stringify(ryuGroup(dpid, group))));
-    const flowList = jsonList(flows.map((flow) => opening + this.bodyAfterDpid(flow)));
+    const groupList = jsonList(groups, (group) => JSON.stringify(ryuGroup(dpid, group)));
+    const flowList = jsonList(flows, (flow) => opening + this.bodyAfterDpid(flow));
     return `{\n  "dpid": "${ryuNumber(dpid)}",\n  "groups": ${groupList},\n  "flows": ${flowList}\n}\n`;
   }
 
@@ -49,6 +55,10 @@ export class SwitchFiles {
     const name = this.program.tableNames.get(table);
     return `\n# Table ${table}${name ? `: ${name}` : ""}\n`;
   }
+}
+
+function readAlike(a: Cause, b: Cause): boolean {
+  return a === b || (a.label === b.label && placeOf(a.span) === placeOf(b.span));
 }
 
 function heading({ switch: at }: SwitchProgram, what: "flows" | "groups"): string {

@@ -2,9 +2,9 @@ import type { Diagnostics } from "../diagnostics/diagnostic.js";
 import type { ContentPlan } from "../model/content-plan.js";
 import type { Policy, Rule, Switch } from "../model/policy.js";
 import type { Flow } from "../openflow/flow.js";
-import { sealed } from "../openflow/seal.js";
+import { needsSeal, sealed } from "../openflow/seal.js";
 import type { Solution } from "../placement/solution.js";
-import { remember } from "../support/maps.js";
+import { concatenated, remember } from "../support/maps.js";
 import { hostLimit } from "./capacity.js";
 import { Causes } from "./causes.js";
 import { Context, FORWARD } from "./context.js";
@@ -72,12 +72,12 @@ function steer(context: Context, clauses: Clauses, contents: readonly ContentPla
   return policy.switches.map((at) => {
     const groups = new Groups(policy.network.cookie);
     const dispatcher = new Dispatcher(context, at, groups, labels, refused);
-    const flows = [
+    const flows = concatenated([
       ...stages.map((stage) => stage(at)),
       rules.flowsAt(at, dispatcher),
       dispatcher.supportingFlows(),
       shared,
-    ].flat();
+    ]);
     checkFlowCount(flows.length, at.span);
     checkTotalFlowCount((total += flows.length), at.span);
     return { at, flows, groups, quotas: [...dispatcher.quotas.values()] };
@@ -100,8 +100,7 @@ function forward(context: Context, steered: readonly Steered[], labels: Labels):
   const egress = egressStage(context);
   const handOver = handOverFlow(context);
   const sealedFlows = new Map<Flow, Flow>();
-  const seal = (flow: Flow): Flow =>
-    flow.actions.length === 0 ? flow : remember(sealedFlows, flow, () => sealed(flow));
+  const seal = (flow: Flow): Flow => (needsSeal(flow) ? remember(sealedFlows, flow, () => sealed(flow)) : flow);
   let total = 0;
   return steered.map(({ at, flows: before, groups, quotas }) => {
     const flows = before.concat(forwarding ? [...forwarding.flowsAt(at, groups), ...egress(at)] : handOver);

@@ -27,7 +27,7 @@ export function layOutTables(
     [features.content, "content"],
     [features.nicira && classes.some(hasPortRanges), "port-ranges"],
     [classes.some(needsDestinationTable), "destinations"],
-    [true, ...unique([...new Map(audiences).values(), ...placed].flat().map(userTableOf))],
+    [true, ...[...new Map(audiences).values(), ...placed].flatMap((users) => unique(users.map(userTableOf)))],
   ];
   const needed = new Set(needs.flatMap(([used, ...tables]) => (used ? tables : [])));
   // With these in place from the start, the first group or address list adds flows and changes none.

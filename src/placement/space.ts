@@ -37,7 +37,8 @@ export abstract class Space {
 
   /** Quickest when many calls share a few sources. */
   between(source: number, target: number): number {
-    return this.tree ? this.tree.between(source, target) : this.from(source)[target];
+    const { tree, size } = this;
+    return tree && size * size > REMEMBERED ? tree.between(source, target) : this.from(source)[target];
   }
 }
 

@@ -18,3 +18,8 @@ export function append<K, V>(map: Map<K, V[]>, key: K, value: V): void {
 export function unique<T>(items: Iterable<T>): T[] {
   return [...new Set(items)];
 }
+
+/** As `lists.flat()`, which V8 runs many times more slowly. For a few lists only, since each is an argument. */
+export function concatenated<T>(lists: readonly (readonly T[])[]): T[] {
+  return ([] as T[]).concat(...lists);
+}

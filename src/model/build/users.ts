@@ -2,11 +2,13 @@ import { formatMac } from "../../support/address-text.js";
 import type { AddressPattern } from "../../support/bits.js";
 import type { DraftOf } from "../language/declarations.js";
 import { ANY_PORT } from "../language/steering.js";
-import type { Switch, Traffic, User } from "../policy.js";
+import type { Place, Switch, Traffic, User } from "../policy.js";
 import { readPattern } from "../values/addresses.js";
 import { quoted } from "../values/problem.js";
 import { reportRepeat, type Scope } from "./scope.js";
 import type { Wiring } from "./wiring.js";
+
+const NO_DEMAND: User["demand"] = new Map();
 
 export function buildUser(draft: DraftOf<"user">, scope: Scope, wiring: Wiring): User {
   const { naming, values, spans } = draft;
@@ -26,13 +28,6 @@ export function buildUser(draft: DraftOf<"user">, scope: Scope, wiring: Wiring):
     return value;
   });
   const places = values.at.map((place) => wiring.place(place)).filter((place) => place !== undefined);
-  const demand = new Map<Switch, number>();
-  for (const [reference, amount] of values.demand) {
-    const at = scope.get(reference);
-    if (at && demand.has(at)) reportRepeat(scope, reference.span, at.name);
-    if (at) demand.set(at, amount);
-  }
-  if (!spans.demand) for (const place of places) demand.set(place.switch, 1);
   const { value: name, span } = naming;
   return scope.define(naming, {
     kind: "user",
@@ -43,8 +38,19 @@ export function buildUser(draft: DraftOf<"user">, scope: Scope, wiring: Wiring):
     macs,
     places,
     vlan: values.vlan,
-    demand,
+    demand: spans.demand || places.length > 0 ? demandOf(draft, places, scope) : NO_DEMAND,
   });
+}
+
+function demandOf({ values, spans }: DraftOf<"user">, places: readonly Place[], scope: Scope): User["demand"] {
+  if (!spans.demand) return new Map(places.map((place) => [place.switch, 1]));
+  const demand = new Map<Switch, number>();
+  for (const [reference, amount] of values.demand) {
+    const at = scope.get(reference);
+    if (at && demand.has(at)) reportRepeat(scope, reference.span, at.name);
+    if (at) demand.set(at, amount);
+  }
+  return demand;
 }
 
 export function buildTraffic(draft: DraftOf<"traffic">, scope: Scope): Traffic {

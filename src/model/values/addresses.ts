@@ -9,8 +9,7 @@ const AN_ADDRESS = "an IP address";
 
 export const readAddress: Reader<Address> = (text) => {
   if (text.includes("/")) return notA("a single address", text, "Leave out the mask.", text.split("/")[0]);
-  const parts = /^(\d+)\.(\d+)\.(\d+)\.(\d+)$/.exec(text)?.slice(1);
-  if (parts) return readIpv4(text, parts);
+  if (/^\d+\.\d+\.\d+\.\d+$/.test(text)) return readIpv4(text);
   if (text.split(":", 3).length < 3) return notA(AN_ADDRESS, text, addressHint(text));
   if (text.includes("%")) return notA(AN_ADDRESS, text, "A switch cannot match a zone id.", text.split("%")[0]);
   try {
@@ -31,14 +30,28 @@ function addressHint(text: string): string {
   return `${/^[a-z][\w.-]*$/i.test(text) ? "Names are never resolved. " : ""}Write an address such as 10.0.0.1 or fd00::1.`;
 }
 
-function readIpv4(text: string, parts: readonly string[]): Address | Problem {
+const OCTET = String.raw`(?:25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)`;
+const SOUND_IPV4 = new RegExp(String.raw`^${OCTET}(?:\.${OCTET}){3}$`);
+const [DOT, ZERO] = [".".charCodeAt(0), "0".charCodeAt(0)];
+
+/** Lists hold addresses by the hundred thousand, so a sound one is read without being split. */
+function readIpv4(text: string): Address | Problem {
+  if (!SOUND_IPV4.test(text)) return ipv4Problem(text);
   let value = 0;
-  for (const part of parts) {
-    if (+part > 255)
-      return notA(AN_ADDRESS, text, `Each of its four numbers must be from 0 to 255, and ${quoted(part)} is not.`);
-    value = value * 256 + +part;
+  let octet = 0;
+  for (let index = 0; index < text.length; index++) {
+    const code = text.charCodeAt(index);
+    if (code === DOT) value = (value + octet) * 256;
+    octet = code === DOT ? 0 : octet * 10 + code - ZERO;
   }
-  if (parts.every((part) => part.length === 1 || part[0] !== "0")) return { family: 4, value: BigInt(value) };
+  return { family: 4, value: BigInt(value + octet) };
+}
+
+function ipv4Problem(text: string): Problem {
+  const parts = text.split(".");
+  const large = parts.find((part) => +part > 255);
+  if (large)
+    return notA(AN_ADDRESS, text, `Each of its four numbers must be from 0 to 255, and ${quoted(large)} is not.`);
   return new Problem("bad-value", `${quoted(text)} has a leading zero, which other tools read as octal`, {
     write: parts.map(Number).join("."),
   });

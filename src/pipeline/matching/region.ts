@@ -1,39 +1,38 @@
 import type { Match } from "../../openflow/flow.js";
-import { ones, overlaps, type Masked } from "../../support/bits.js";
+import { exactly, overlaps, type Masked } from "../../support/bits.js";
 
 /** A set of packets: a match, and the same as one long row of bits, which is quick to compare. */
 export interface Region extends Masked {
   readonly match: Match;
 }
 
+const FAMILY_BIT = { 4: exactly(0, 1), 6: exactly(1, 1) };
+const PROTOCOL_BIT = { tcp: exactly(0, 1), udp: exactly(1, 1) };
+
 /** Classifying never looks at a destination MAC or a port number, so the row leaves them out. */
 export function region(match: Match): Region {
-  let value = 0n;
-  let mask = 0n;
-  const masked = (offset: bigint, field: Masked | undefined): void => {
-    if (!field) return;
-    value |= field.value << offset;
-    mask |= field.mask << offset;
-  };
-  const exact = (offset: bigint, width: number, field: number | undefined): void =>
-    masked(offset, field === undefined ? undefined : { value: BigInt(field), mask: ones(width) });
-  const { ip } = match;
-  masked(0n, match.metadata);
-  exact(64n, 1, ip && Number(ip.family === 6));
-  exact(65n, 1, ip?.transport && Number(ip.transport.protocol === "udp"));
-  exact(66n, 16, match.inPort);
-  exact(82n, 12, typeof match.vlan === "number" ? match.vlan : undefined);
-  masked(94n, match.ethSrc);
-  masked(142n, ip?.src);
-  masked(270n, ip?.dst);
-  return { value, mask, match };
+  const { metadata, inPort, vlan, ethSrc, ip } = match;
+  const row = { value: metadata?.value ?? 0n, mask: metadata?.mask ?? 0n, match };
+  if (ip) place(row, 64n, FAMILY_BIT[ip.family]);
+  if (ip?.transport) place(row, 65n, PROTOCOL_BIT[ip.transport.protocol]);
+  if (inPort !== undefined) place(row, 66n, exactly(inPort, 16));
+  if (typeof vlan === "number") place(row, 82n, exactly(vlan, 12));
+  if (ethSrc) place(row, 94n, ethSrc);
+  if (ip?.src) place(row, 142n, ip.src);
+  if (ip?.dst) place(row, 270n, ip.dst);
+  return row;
+}
+
+function place(row: { value: bigint; mask: bigint }, offset: bigint, field: Masked): void {
+  row.value |= field.value << offset;
+  row.mask |= field.mask << offset;
 }
 
 export const EVERYTHING = region({});
 
 /** OpenFlow has no field under an empty mask. */
 export function unlessWild(field: Masked): Masked | undefined {
-  return field.mask === 0n ? undefined : { value: field.value, mask: field.mask };
+  return field.mask === 0n ? undefined : field;
 }
 
 function both(a: Masked | undefined, b: Masked | undefined): Masked | undefined {

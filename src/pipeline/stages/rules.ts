@@ -2,14 +2,14 @@
 import type { Rule, Switch, Traffic } from "../../model/policy.js";
 import type { Cause, Flow } from "../../openflow/flow.js";
 import { hostPattern, type Family } from "../../support/bits.js";
-import { remember, unique } from "../../support/maps.js";
+import { concatenated, remember, unique } from "../../support/maps.js";
 import { targetLabel } from "../causes.js";
 import { FORWARD, type Context, type Step } from "../context.js";
 import { checkFlowCount, checkPriority } from "../limits.js";
 import type { Classifier } from "../matching/classifier.js";
 import { rankByFirstMatch, type Candidate } from "../matching/first-match.js";
 import { intersections, regionKey, type Region } from "../matching/region.js";
-import type { Clause, Clauses } from "../steering/clauses.js";
+import { outcomeOf, type Clause, type Clauses } from "../steering/clauses.js";
 import type { Dispatcher } from "../steering/dispatch.js";
 import { DestinationStage, listsExactly, towards } from "./destinations.js";
 import { PortStage, type PortUse } from "./ports.js";
@@ -59,46 +59,49 @@ export class RuleStage {
 
   flowsAt(at: Switch, dispatcher: Dispatcher): Flow[] {
     const { clauses, userTables } = this.clauses.at(at);
-    const classifier = this.destinations.classifierFor(new Set(clauses.flatMap((clause) => clause.rule.traffic)));
+    const classifier = this.destinations.classifierFor(
+      unique(unique(clauses.map(({ rule }) => rule)).flatMap((rule) => rule.traffic)),
+    );
     const used = new Set<Selection>();
     const ordinary: Entry[] = [];
     const toGateways: Entry[] = [];
+    const add = (entries: Entry[], clause: Clause, use: PortUse, regions: readonly Region[]): boolean => {
+      const { rule, senders } = clause;
+      if (regions.length === 0) return false;
+      checkFlowCount(entries.length + senders.length * regions.length, rule.span);
+      const found = intersections(senders, regions);
+      const outcome = outcomeOf(clause);
+      for (const region of found) {
+        const step = dispatcher.step(clause, use.family, region.match.ip!.transport!.protocol);
+        entries.push({ region, outcome, step, cause: this.causeOf(clause, use.traffic) });
+      }
+      return found.length > 0;
+    };
     for (const clause of clauses) {
-      const { rule, target, senders } = clause;
-      // Under `learn`, each user's connections are counted apart.
-      const outcome = rule.via.kind === "learn" && clause.user ? clause : target;
-      const steps = new Map<string, Step>();
-      const add = (entries: Entry[], traffic: Traffic, family: Family, regions: readonly Region[]): boolean => {
-        checkFlowCount(entries.length + senders.length * regions.length, rule.span);
-        const found = intersections(senders, regions);
-        for (const region of found) {
-          const { protocol } = region.match.ip!.transport!;
-          const step = remember(steps, family + protocol, () => dispatcher.step(clause, family, protocol));
-          entries.push({ region, outcome, step, cause: this.causeOf(clause, traffic) });
-        }
-        return found.length > 0;
-      };
-      for (const traffic of rule.traffic) {
-        for (const family of target.families) {
+      for (const traffic of clause.rule.traffic) {
+        for (const family of clause.target.families) {
           const selection = this.selectionOf(traffic, family);
-          const regions = remember(selection.regions, classifier, () => {
-            const destinations = this.destinations.regionsOf(traffic, classifier);
-            checkFlowCount(selection.ports.length * destinations.length, rule.span);
-            return intersections(selection.ports, destinations);
-          });
-          if (add(ordinary, traffic, family, regions)) used.add(selection);
-          add(toGateways, traffic, family, selection.toGateways);
+          if (add(ordinary, clause, selection, this.regionsOf(selection, classifier, clause.rule))) used.add(selection);
+          add(toGateways, clause, selection, selection.toGateways);
         }
       }
     }
-    return [
+    return concatenated([
       this.ports.flowsFor(used),
       classifier.flows,
       userTableFlows(userTables),
       this.ranked(toGateways, GATEWAY_PRIORITY + 1, 0xffff),
       this.ranked(ordinary, RULE_PRIORITY, GATEWAY_PRIORITY - 1),
       this.unsteered,
-    ].flat();
+    ]);
+  }
+
+  private regionsOf({ traffic, ports, regions }: Selection, classifier: Classifier, blame: Rule): readonly Region[] {
+    return remember(regions, classifier, () => {
+      const destinations = this.destinations.regionsOf(traffic, classifier);
+      checkFlowCount(ports.length * destinations.length, blame.span);
+      return intersections(ports, destinations);
+    });
   }
 
   private ranked(entries: readonly Entry[], lowest: number, highest: number): Flow[] {

@@ -8,8 +8,9 @@ import type { Context } from "../context.js";
 import { Classifier, type Membership } from "../matching/classifier.js";
 import type { Region } from "../matching/region.js";
 import { CLASS } from "../state.js";
+import { BySwitch, switchesOf } from "../steering/by-switch.js";
 import type { Source } from "../steering/sources.js";
-import { BySwitch, switchesOf, type UserRegions } from "../steering/user-regions.js";
+import type { UserRegions } from "../steering/user-regions.js";
 
 export type UserTable = "users-by-ip" | "users-by-mac";
 
@@ -26,11 +27,11 @@ export interface UserSets {
 export type UserTables = Readonly<Record<UserTable, Classifier>>;
 
 export function userTableFlows(tables: UserTables): Flow[] {
-  return [...tables["users-by-ip"].flows, ...tables["users-by-mac"].flows];
+  return tables["users-by-ip"].flows.concat(tables["users-by-mac"].flows);
 }
 
 export class UserStage {
-  private readonly members = new BySwitch<readonly [User, readonly string[]]>();
+  private readonly members = new BySwitch<Omit<UserSets, "regions">>();
   private common?: UserTables;
 
   constructor(
@@ -53,7 +54,8 @@ export class UserStage {
         );
       }
     }
-    for (const member of [...setsOf].sort(([a], [b]) => byName(a, b))) this.members.add(member, switchesOf(member[0]));
+    for (const user of [...setsOf.keys()].sort(byName))
+      this.members.add({ user, sets: setsOf.get(user)! }, switchesOf(user));
   }
 
   /** `more` puts users into sets that matter at this switch alone. */
@@ -63,12 +65,13 @@ export class UserStage {
   }
 
   private build(at: Switch, more: readonly UserSets[]): UserTables {
-    const members = this.members.at(at).map(([user, sets]) => ({ user, sets, regions: this.regions.at(user, at) }));
     const memberships: Record<UserTable, Membership[]> = { "users-by-ip": [], "users-by-mac": [] };
-    for (const { user, sets, regions } of [...members, ...more]) {
+    const add = (user: User, sets: readonly string[], regions: readonly Region[]): void => {
       const cause = this.context.causes.declared(user);
       for (const region of regions) memberships[userTableOf(user)].push({ region, sets, cause });
-    }
+    };
+    for (const { user, sets } of this.members.at(at)) add(user, sets, this.regions.at(user, at));
+    for (const { user, sets, regions } of more) add(user, sets, regions);
     return {
       "users-by-ip": new Classifier(
         this.context,

@@ -5,10 +5,11 @@ import type { Context } from "../context.js";
 import { EVERYTHING, intersections, type Region } from "../matching/region.js";
 import { UserStage, userTableOf, type UserSets, type UserTables } from "../stages/users.js";
 import { targetLabel } from "../causes.js";
+import { BySwitch, switchesOf } from "./by-switch.js";
 import { PerUserRule, type Share } from "./per-user.js";
 import { perUserPlacement, type Source } from "./sources.js";
 import { Targets, type Target } from "./targets.js";
-import { BySwitch, switchesOf, UserRegions } from "./user-regions.js";
+import { UserRegions } from "./user-regions.js";
 
 /** A part of a rule at one switch: these senders go to this target. */
 export interface Clause {
@@ -19,6 +20,11 @@ export interface Clause {
   readonly user?: User;
   readonly senders: readonly Region[];
   readonly target: Target;
+}
+
+/** The same for clauses that do the same. Under `learn`, each user's connections are counted apart. */
+export function outcomeOf(clause: Clause): Clause | Target {
+  return clause.rule.via.kind === "learn" && clause.user ? clause : clause.target;
 }
 
 type Draft = Omit<Clause, "senders"> & { readonly senders: (tables: UserTables) => readonly Region[] };

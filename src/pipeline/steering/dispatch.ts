@@ -14,7 +14,8 @@ import { confirmFlow, openFlow, quotaKey, type Quota } from "../stages/connectio
 import { natFlow, noCacheFlow } from "../stages/nat.js";
 import { CONNECTION, holding, REGISTER, SCRATCH } from "../state.js";
 import { chainLabel, type Chain } from "./chain.js";
-import type { Clause } from "./clauses.js";
+import { outcomeOf, type Clause } from "./clauses.js";
+import type { Target } from "./targets.js";
 
 const READ_TCP_FLAGS = [move(slice("tcp_flags", 1, 1), CONNECTION.syn), move(slice("tcp_flags", 4, 1), CONNECTION.ack)];
 
@@ -28,10 +29,13 @@ interface Choice {
   readonly next: "forward" | "translate";
 }
 
+type Steps = Record<Protocol, Partial<Record<Family, Step>>>;
+
 /** Turns one switch's clauses into steps, and gathers the groups and later flows that those rely on. */
 export class Dispatcher {
   readonly quotas = new Map<string, Quota>();
   private readonly support = new Map<string, Flow>();
+  private readonly steps = new Map<Clause | Target, Steps>();
 
   constructor(
     private readonly context: Context,
@@ -46,6 +50,11 @@ export class Dispatcher {
   }
 
   step(clause: Clause, family: Family, protocol: Protocol): Step {
+    const known = remember(this.steps, outcomeOf(clause), (): Steps => ({ tcp: {}, udp: {} }));
+    return (known[protocol][family] ??= this.newStep(clause, family, protocol));
+  }
+
+  private newStep(clause: Clause, family: Family, protocol: Protocol): Step {
     const { rule, target } = clause;
     const { way } = target;
     if (way === "origin") return FORWARD;

@@ -4,9 +4,10 @@ import { addressBits, countOnes, FAMILIES, type Family } from "../../support/bit
 import { byName } from "../../support/order.js";
 import { OverlapIndex } from "../matching/overlap-index.js";
 import { intersections, region, type Region } from "../matching/region.js";
+import { BySwitch } from "./by-switch.js";
 import type { Source } from "./sources.js";
 import type { Target, Targets } from "./targets.js";
-import { BySwitch, type UserRegions } from "./user-regions.js";
+import { identityOf, type UserRegions } from "./user-regions.js";
 
 /** One address of one of the placement's users. */
 interface Claim {
@@ -16,6 +17,8 @@ interface Claim {
   readonly family: Family;
   /** The length of the source prefix. A MAC alone names one device, as a whole address does. */
   readonly length: number;
+  /** The claims with longer prefixes that overlap it. */
+  longer: readonly Claim[];
 }
 
 export interface Share {
@@ -32,7 +35,6 @@ const FAMILY_REGIONS = FAMILIES.map((family) => region({ ip: { family } }));
 /** Who a rule with a `per user` placement takes at each switch, and to which cache. */
 export class PerUserRule {
   private readonly claims = new BySwitch<Claim>();
-  private readonly longer = new Map<Claim, Claim[]>();
   private readonly namedUsers = new Set<User>();
   private readonly namedRegions = new OverlapIndex<{ user: User; region: Region }>((named) => named.region);
   private readonly namedSwitches = new Set<Switch | undefined>();
@@ -48,7 +50,7 @@ export class PerUserRule {
       if (source.kind === "ports") this.namedSwitches.add(source.at);
       if (source.kind !== "user") continue;
       this.namedUsers.add(source.user);
-      for (const own of users.identity(source.user)) this.namedRegions.add({ user: source.user, region: own });
+      for (const own of identityOf(source.user)) this.namedRegions.add({ user: source.user, region: own });
     }
     const claims = targets.solutionsOf(placement).flatMap((solution) => this.claimsOf(solution));
     claims.sort((a, b) => b.length - a.length || byName(a.user, b.user));
@@ -56,7 +58,7 @@ export class PerUserRule {
     let indexed = 0;
     for (const claim of claims) {
       while (claims[indexed].length > claim.length) longer.add(claims[indexed++]);
-      this.longer.set(claim, longer.overlapping(claim.region));
+      claim.longer = longer.overlapping(claim.region);
       this.claims.add(claim, placement.perUser === "everywhere" ? undefined : claim.solution.demand.keys());
     }
   }
@@ -68,9 +70,8 @@ export class PerUserRule {
       const target = this.targetOf(claim, at);
       const regions = target ? this.allowedByFrom(claim, at) : [];
       if (!target || regions.length === 0) continue;
-      const absent = this.longer
-        .get(claim)!
-        .filter((other) => !this.targetOf(other, at))
+      const absent = claim.longer
+        .filter((other) => !this.appliesAt(other, at) || !this.targetOf(other, at))
         .map(({ user, region: own, length }) => ({ user, length, regions: this.users.at(user, at, [own]) }));
       shares.push({ user: claim.user, target, regions, length: claim.length, absent });
     }
@@ -79,15 +80,18 @@ export class PerUserRule {
 
   private claimsOf(solution: Solution): Claim[] {
     const user = solution.user!;
-    return intersections(this.users.identity(user), FAMILY_REGIONS).map((own) => {
+    return intersections(identityOf(user), FAMILY_REGIONS).map((own) => {
       const { family, src } = own.match.ip!;
       const length = user.addresses.length === 0 ? addressBits(family) : countOnes(src?.mask ?? 0n);
-      return { user, solution, region: own, family, length };
+      return { user, solution, region: own, family, length, longer: [] };
     });
   }
 
+  private appliesAt({ solution }: Claim, at: Switch): boolean {
+    return this.placement.perUser === "everywhere" || solution.demand.has(at);
+  }
+
   private targetOf({ solution, family }: Claim, at: Switch): Target | undefined {
-    if (this.placement.perUser !== "everywhere" && !solution.demand.has(at)) return undefined;
     const target = this.targets.at(this.rule, at, solution);
     return target?.families.includes(family) ? target : undefined;
   }

@@ -24,7 +24,9 @@ export function sourcesOf(rule: Rule): Source[] {
   if (!rule.from) return [{ kind: "ports", name: "any" }];
   const from = unique(rule.from);
   const ports = from.flatMap((item) =>
-    membersOf(item).flatMap((at): Source[] => (at.kind === "switch" ? [{ kind: "ports", name: item.name, at }] : [])),
+    membersOf(item)
+      .filter((member) => member.kind === "switch")
+      .map((at): Source => ({ kind: "ports", name: item.name, at })),
   );
   const tellsUsersApart = (translates(rule) && rule.via.kind === "learn") || perUserPlacement(rule) !== undefined;
   if (tellsUsersApart) {
@@ -35,7 +37,8 @@ export function sourcesOf(rule: Rule): Source[] {
     if (item.kind === "user" && (item.addresses.length || 1) * (item.macs.length || 1) <= MOST_INLINE_MATCHES) {
       return [{ kind: "user", name: item.name, user: item }];
     }
-    return usersOf(item).length > 0 ? [{ kind: "audience", name: item.name, users: usersOf(item) }] : [];
+    const members = usersOf(item);
+    return members.length > 0 ? [{ kind: "audience", name: item.name, users: members }] : [];
   });
   return [...users, ...ports];
 }

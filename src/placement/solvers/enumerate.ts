@@ -16,10 +16,14 @@ export function isEnumerable({ sites, clients }: Problem, k: number): boolean {
 
 export function enumerate({ space, sites, clients, weights }: Problem, k: number): Choice {
   const count = clients.length;
-  const costs: number[] = [];
-  for (const site of sites) {
-    for (let client = 0; client < count; client++) costs.push(weights[client] * space.between(clients[client], site));
-  }
+  // With the heaviest clients first, a poor choice is soonest seen to be one.
+  const order = upTo(count).sort((a, b) => weights[b] - weights[a]);
+  const costs = new Array<number>(sites.length * count).fill(Infinity);
+  order.forEach((client, column) => {
+    for (let site = 0; site < sites.length; site++) {
+      costs[site * count + column] = weights[client] * space.between(clients[client], sites[site]);
+    }
+  });
   // One row for each number of sites taken so far: what every client then pays.
   const paid = new Array<number>(k * count).fill(Infinity);
   const taken = upTo(k);
