@@ -8,7 +8,7 @@ import { jobsOf, type Choices, type Job } from "../simulate/plan.js";
 import type { Run } from "../simulate/results.js";
 import type { Task } from "../simulate/simulate.worker.js";
 import { Simulator, type JobResult } from "../simulate/simulator.js";
-import { sum } from "../simulate/statistics.js";
+import { sum } from "../support/sum.js";
 import { startProgress, type Progress } from "./progress.js";
 
 export interface Simulation {

@@ -1,6 +1,6 @@
 // Writes a topology as a policy that compiles as it stands, under comments that say what was assumed or dropped.
-import { counted, listed } from "../support/wording.js";
 import type { Topology, TopologyFormat, TopologyLink } from "../formats/topology/topology.js";
+import { counted, listed } from "../support/wording.js";
 import { linkLines, linksOf, switchLines, titleOf } from "./network.js";
 import { partsOf } from "./parts.js";
 import { FreePorts } from "./ports.js";

@@ -1,6 +1,6 @@
 import { Refusal } from "../diagnostics/diagnostic.js";
-import { LAST_PORT } from "../formats/topology/switch-numbers.js";
 import type { Topology } from "../formats/topology/topology.js";
+import { LAST_PORT } from "../support/vocabulary.js";
 
 /** Hands out ports for what has none. They lie above all that the file mentions, so as not to land on a real host. */
 export class FreePorts {

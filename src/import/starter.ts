@@ -1,8 +1,8 @@
 // The part of an imported policy that is made up: a gateway, candidate caches, users for the file's demand, and a rule.
-import { counted } from "../support/wording.js";
 import type { Topology } from "../formats/topology/topology.js";
 import { loggedAddress, loggedMac } from "../placement/demand/clients.js";
 import { formatAddress, formatMac } from "../support/address-text.js";
+import { counted } from "../support/wording.js";
 import type { Parts } from "./parts.js";
 import type { FreePorts } from "./ports.js";
 import { block, comment, decimal, type Names } from "./spelling.js";

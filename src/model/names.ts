@@ -1,9 +1,9 @@
 // The one namespace. Reading notes each declared name and each use; `resolveNames` then joins them.
 import type { Span } from "../diagnostics/source.js";
+import { RESERVED } from "../support/vocabulary.js";
+import { quoted } from "../support/wording.js";
 import type { Naming, Reading } from "./forms/form.js";
 import { closest, either, misspelled } from "./suggest.js";
-import { quoted } from "./values/problem.js";
-import { RESERVED } from "./values/words.js";
 
 const KINDS = {
   network: "the network",

@@ -6,8 +6,9 @@ import { FileError, type Files } from "../formats/files.js";
 import { expandPattern, isPattern } from "../formats/glob.js";
 import { listEntries } from "../formats/list.js";
 import { readText } from "../formats/text.js";
+import { quoted } from "../support/wording.js";
 import type { Located } from "./forms/form.js";
-import { Problem, quoted, type Reader } from "./values/problem.js";
+import { Problem, type Reader } from "./values/problem.js";
 
 export class PolicyFiles {
   constructor(

@@ -1,5 +1,6 @@
 import { distance } from "fastest-levenshtein";
-import { Problem, quoted } from "./values/problem.js";
+import { quoted } from "../support/wording.js";
+import { Problem } from "./values/problem.js";
 
 /** The candidate that was most likely meant, if any is close. */
 export function closest(word: string, candidates: Iterable<string>): string | undefined {

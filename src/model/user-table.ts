@@ -2,6 +2,7 @@
 import type { SourceFile, Span } from "../diagnostics/source.js";
 import { readTable, type Row } from "../formats/table.js";
 import { append, remember } from "../support/maps.js";
+import { quoted } from "../support/wording.js";
 import { spanOf, textOf, type Item } from "../syntax/tree.js";
 import { Cursor } from "./forms/cursor.js";
 import type { Form, Located, Naming, Reading } from "./forms/form.js";
@@ -9,7 +10,7 @@ import { newName } from "./forms/names.js";
 import type { DraftOf, Drafts } from "./language/declarations.js";
 import { userProperties } from "./language/steering.js";
 import type { Reference } from "./names.js";
-import { Problem, quoted } from "./values/problem.js";
+import { Problem } from "./values/problem.js";
 import { readNewName } from "./values/words.js";
 
 const COLUMNS = {

@@ -6,7 +6,7 @@ import { Routes, type Hop } from "../pipeline/routes.js";
 import { spanningForest } from "../placement/forest.js";
 import { preferredRoots, switchGraph } from "../placement/link-costs.js";
 import { remember } from "../support/maps.js";
-import { sum } from "./statistics.js";
+import { sum } from "../support/sum.js";
 
 /** One exchange between a client and a server. */
 export interface Leg {

@@ -1,4 +1,5 @@
 // Which runs a simulation is made of. Plain data, so that a worker can be told which one to do.
+import { badUsage } from "../diagnostics/bad-usage.js";
 import { Refusal } from "../diagnostics/diagnostic.js";
 import type { Policy, Replacement } from "../model/policy.js";
 import { replayScenario } from "../model/scenario-build.js";
@@ -62,7 +63,7 @@ function named({ scenarios }: Policy, name: string): Scenario {
   const names = scenarios.map((scenario) => scenario.name);
   const meant = closest(name, names);
   const hint = meant ? `Did you mean "${meant}"?` : `The policy has ${names.join(", ") || "none"}.`;
-  throw new Refusal("bad-usage", undefined, `no scenario is named ${JSON.stringify(name)}`, { hint });
+  throw badUsage(`no scenario is named ${JSON.stringify(name)}`, hint);
 }
 
 function amended(scenario: Scenario, { logs, traces, replace, seed, seeds }: Choices): Scenario {

@@ -1,3 +1,5 @@
+import { sum } from "../support/sum.js";
+
 /** A mean over seeds. The 95% confidence interval is `mean` ± `margin`; one seed gives none. */
 export interface Estimate {
   readonly mean: number;
@@ -10,12 +12,6 @@ const STUDENT = [12.706, 4.303, 3.182, 2.776, 2.571, 2.447, 2.365, 2.306, 2.262,
 /** Past the table, the series of Abramowitz and Stegun 26.7.5 is right to three decimals. */
 function student(freedom: number): number {
   return STUDENT[freedom - 1] ?? 1.959964 + 2.372272 / freedom + 2.822499 / freedom ** 2 + 2.55585 / freedom ** 3;
-}
-
-export function sum(values: Iterable<number>): number {
-  let total = 0;
-  for (const value of values) total += value;
-  return total;
 }
 
 export function ratio(part: number, whole: number): number {

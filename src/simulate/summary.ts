@@ -1,8 +1,9 @@
 // From runs to results: each case's means over its seeds.
 import { append } from "../support/maps.js";
+import { sum } from "../support/sum.js";
 import { MEASURES } from "./report/measures.js";
 import type { Results, Run, Summary, Views } from "./results.js";
-import { estimate, rounded, sum } from "./statistics.js";
+import { estimate, rounded } from "./statistics.js";
 
 export function summarise(runs: readonly Run[]): Results {
   const cases = new Map<string, Run[]>();

@@ -1,10 +1,11 @@
 // The counts of one scheme in one run. Their size follows the network, never the number of requests.
 import type { Policy, Switch } from "../model/policy.js";
 import type { Scenario } from "../model/scenario.js";
+import { sum } from "../support/sum.js";
 import { HitCounter } from "./hit-counter.js";
 import type { Leg, Paths } from "./paths.js";
 import type { Measures, Views } from "./results.js";
-import { DelayHistogram, rounded, sum } from "./statistics.js";
+import { DelayHistogram, rounded } from "./statistics.js";
 import type { Request } from "./workload/request.js";
 
 const PACKET_BYTES = 1460;

@@ -13,3 +13,8 @@ export function listed(names: readonly string[]): string {
   const shown = all.slice(0, MOST_LISTED).join(", ");
   return all.length > MOST_LISTED ? `${shown} and ${all.length - MOST_LISTED} more` : shown;
 }
+
+/** Users' text as a message shows it. */
+export function quoted(text: string): string {
+  return `\`${(text.length > 60 ? `${text.slice(0, 57)}...` : text).replace(/\p{Cc}/gu, " ")}\``;
+}

@@ -1,6 +1,6 @@
 import { InvalidArgumentError, type Command } from "commander";
 import { basename } from "node:path";
-import { Refusal } from "../../diagnostics/diagnostic.js";
+import { badUsage } from "../../diagnostics/bad-usage.js";
 import type { Files } from "../../formats/files.js";
 import type { Replacement } from "../../model/policy.js";
 import { aboveZero, integer, readSize } from "../../model/values/numbers.js";
@@ -84,13 +84,9 @@ function readReplacement(text: string): Replacement {
   return found;
 }
 
-function misuse(message: string, hint: string): Refusal {
-  return new Refusal("bad-usage", undefined, message, { hint });
-}
-
 async function simulate(path: string | undefined, flags: Flags): Promise<void> {
   if (flags.report !== undefined && !/\.html?$/i.test(flags.report)) {
-    throw misuse(
+    throw badUsage(
       "--report writes a page, so its name must end in .html",
       "This keeps it from replacing a policy or a log.",
     );
@@ -109,16 +105,16 @@ async function simulate(path: string | undefined, flags: Flags): Promise<void> {
 
 async function oneCache({ requests, size, replace = ["lru"], ...flags }: Flags): Promise<Outcome> {
   if (requests && !size && !requests.some((path) => path.endsWith(".ofc"))) {
-    throw misuse("one cache with no policy needs --size", "Add --size 1GiB, or put a policy before --requests.");
+    throw badUsage("one cache with no policy needs --size", "Add --size 1GiB, or put a policy before --requests.");
   }
   if (!requests || !size) {
-    throw misuse(
+    throw badUsage(
       "simulate needs a policy, or else --requests and --size",
       "Put the policy first: ofcc simulate policy.ofc --requests LOG.",
     );
   }
   const idle = (["scenario", "movement", "seed", "seeds"] as const).find((flag) => flags[flag] !== undefined);
-  if (idle) throw misuse(`--${idle} needs a policy`, "One cache alone has no scenarios, places or chance.");
+  if (idle) throw badUsage(`--${idle} needs a policy`, "One cache alone has no scenarios, places or chance.");
   const { replayThroughOneCache } = await import("../../simulate/single.js");
   const { readingLogs } = await import("../requests-option.js");
   const runs = await readingLogs({ caches: [], exchanges: [] }, requests, (files, logs, diagnostics) =>
@@ -139,9 +135,9 @@ async function oneCache({ requests, size, replace = ["lru"], ...flags }: Flags):
 
 async function wholePolicy(path: string, flags: Flags): Promise<Outcome> {
   if (flags.size)
-    throw misuse("--size is for one cache with no policy", "Give each cache a `size`, or the scenario a `storage`.");
+    throw badUsage("--size is for one cache with no policy", "Give each cache a `size`, or the scenario a `storage`.");
   if ((flags.replace?.length ?? 0) > 1)
-    throw misuse("with a policy, --replace takes one value", "Write `sweep replace lru, gdsf` in the scenario.");
+    throw badUsage("with a policy, --replace takes one value", "Write `sweep replace lru, gdsf` in the scenario.");
   const compilation = await loadCompilation(path);
   const { findLogs } = await import("../../caches/logs.js");
   const { chosenScenarios } = await import("../../simulate/plan.js");
@@ -166,7 +162,7 @@ async function wholePolicy(path: string, flags: Flags): Promise<Outcome> {
 
 function rereadable(files: Files, path: string): string {
   if (files.kind(path) !== "stream") return path;
-  throw misuse(
+  throw badUsage(
     `with a policy each file is read more than once, so ${path} cannot be a pipe`,
     "Save it first; gzip will do.",
   );

@@ -2,8 +2,8 @@
 // is a region that knows only its own inner words and its own block.
 import type { Properties, Property } from "../../model/forms/form.js";
 import { blocksOf, partsOf, shapeOf } from "../../model/forms/usage.js";
-import { RESERVED } from "../../model/values/words.js";
 import { unique } from "../../support/maps.js";
+import { RESERVED } from "../../support/vocabulary.js";
 import { allBlocks } from "./walk.js";
 
 const WORD_END = String.raw`(?![\w.:/%]|-\w)`;

@@ -1,6 +1,7 @@
 // Reads access points: a table of their positions, and association traces that name them.
 import type { SourceFile } from "../../diagnostics/source.js";
 import { remember } from "../../support/maps.js";
+import { counted, listed } from "../../support/wording.js";
 import { memoryFiles } from "../memory-files.js";
 import { streamAssociations } from "../movement/stream.js";
 import { SkippedLines } from "../skipped.js";
@@ -9,7 +10,6 @@ import { locationOf } from "./attributes.js";
 import { TopologyBuilder } from "./builder.js";
 import { buildCampus, type AccessPoint } from "./campus.js";
 import { cellWord, numberWord } from "./cells.js";
-import { counted, listed } from "../../support/wording.js";
 import type { Point, Topology } from "./topology.js";
 import { malformed, numberOf, type Word } from "./words.js";
 

@@ -1,10 +1,10 @@
 // Collects nodes and links for the readers, and holds the checks that all formats share.
 import { Refusal } from "../../diagnostics/diagnostic.js";
 import type { SourceFile, Span } from "../../diagnostics/source.js";
+import { counted, listed, quoted } from "../../support/wording.js";
 import { withDelays } from "./delays.js";
-import { counted, listed } from "../../support/wording.js";
 import type { Topology, TopologyFormat, TopologyLink, TopologyNode } from "./topology.js";
-import { endOf, malformed, quoted, type Word } from "./words.js";
+import { endOf, malformed, type Word } from "./words.js";
 
 export const MOST_NODES = 100_000;
 export const MOST_LINKS = 1_000_000;

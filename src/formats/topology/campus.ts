@@ -1,9 +1,9 @@
 // Makes up the wiring of a campus from its access points: a switch for each building, at the centre of its access
 // points, and above the buildings a binary tree of core switches from Ward's clustering.
 import { append } from "../../support/maps.js";
+import { counted, listed } from "../../support/wording.js";
 import { tooLarge, type TopologyBuilder } from "./builder.js";
 import { fibreDelayMs } from "./delays.js";
-import { counted, listed } from "../../support/wording.js";
 import type { Point } from "./topology.js";
 import { wardTree, type Cluster } from "./ward.js";
 import type { Word } from "./words.js";

@@ -2,11 +2,11 @@
 import validate from "../../../grammar/containerlab.schema.json?validator";
 import type { Span } from "../../diagnostics/source.js";
 import { append } from "../../support/maps.js";
+import { counted, listed, quoted } from "../../support/wording.js";
 import { TopologyBuilder } from "./builder.js";
-import { counted, listed } from "../../support/wording.js";
 import { isPort } from "./switch-numbers.js";
 import type { Topology } from "./topology.js";
-import { malformed, quoted, type Word } from "./words.js";
+import { malformed, type Word } from "./words.js";
 import { checked, keyWord, placeIn, valueWord, type YamlFile } from "./yaml.js";
 
 type Endpoint = string | { readonly node: string; readonly interface?: string };

@@ -1,8 +1,8 @@
 // Turns a file's edges into links. A link carries traffic both ways, so a directed edge and its reverse are one link.
 import type { Span } from "../../diagnostics/source.js";
 import { append } from "../../support/maps.js";
-import type { LinkFacts, TopologyBuilder } from "./builder.js";
 import { counted } from "../../support/wording.js";
+import type { LinkFacts, TopologyBuilder } from "./builder.js";
 import type { Word } from "./words.js";
 
 export interface Edge {

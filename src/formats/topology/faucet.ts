@@ -2,13 +2,13 @@
 import { posix } from "node:path";
 import validate from "../../../grammar/faucet.schema.json?validator";
 import type { Span } from "../../diagnostics/source.js";
+import { counted, listed, quoted } from "../../support/wording.js";
 import type { Files } from "../files.js";
 import { readText } from "../text.js";
 import { MOST_DEPTH, tooLarge, TopologyBuilder } from "./builder.js";
-import { counted, listed } from "../../support/wording.js";
 import { dpidOf, portOf } from "./switch-numbers.js";
 import type { Topology } from "./topology.js";
-import { malformed, quoted, type Word } from "./words.js";
+import { malformed, type Word } from "./words.js";
 import { checked, keyWord, parseYaml, placeIn, valueWord, type YamlFile } from "./yaml.js";
 
 interface Config {

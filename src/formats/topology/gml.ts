@@ -1,10 +1,11 @@
 // GML, Himsolt's Graph Modelling Language: nested lists of keys and values, as in `graph [ node [ id 0 ] ]`.
 import type { SourceFile } from "../../diagnostics/source.js";
+import { quoted } from "../../support/wording.js";
 import { declareNode, linkFacts, type Attributes } from "./attributes.js";
 import { MOST_DEPTH, tooLarge, TopologyBuilder } from "./builder.js";
 import { addEdges, type Edge } from "./edges.js";
 import type { Topology } from "./topology.js";
-import { endOf, malformed, quoted, truncated, type Word } from "./words.js";
+import { endOf, malformed, truncated, type Word } from "./words.js";
 
 interface List {
   readonly key: Word;

@@ -1,8 +1,8 @@
 // GraphML, as the Internet Topology Zoo, NetworkX, Gephi and yEd write it.
+import { counted } from "../../support/wording.js";
 import { declareNode, linkFacts, type Attributes } from "./attributes.js";
 import { TopologyBuilder } from "./builder.js";
 import { addEdges, type Edge } from "./edges.js";
-import { counted } from "../../support/wording.js";
 import type { Topology } from "./topology.js";
 import { malformed, type Word } from "./words.js";
 import { childrenNamed, descendant, requiredAttribute, textOf, type XmlElement } from "./xml.js";

@@ -1,12 +1,12 @@
 // A table with a row for each link: `from,to,delay`. An end may carry its port, as in `core:1`.
 import type { SourceFile } from "../../diagnostics/source.js";
+import { LAST_PORT } from "../../support/vocabulary.js";
 import { readTable, type Row } from "../table.js";
 import { TopologyBuilder, type LinkFacts } from "./builder.js";
 import { cellWord, numberWord } from "./cells.js";
 import { fibreDelayMs } from "./delays.js";
 import { addEdges, type Edge } from "./edges.js";
 import { bitsPerSecondOf, millisecondsOf } from "./quantities.js";
-import { LAST_PORT } from "./switch-numbers.js";
 import type { Topology } from "./topology.js";
 import { amountOf, malformed, wholeOf, type Word } from "./words.js";
 

@@ -1,5 +1,6 @@
+import { RESERVED } from "../../support/vocabulary.js";
+
 const LONGEST_NAME = 60;
-const RESERVED = ["any", "origin", "drop"];
 // Letters that Unicode does not split into a plain letter and an accent.
 const PLAIN_LETTERS = new Map(
   Object.entries({ ß: "ss", æ: "ae", Æ: "Ae", œ: "oe", ø: "o", Ø: "O", ł: "l", Ł: "L", đ: "d", Đ: "D", ı: "i" }),

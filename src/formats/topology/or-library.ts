@@ -1,7 +1,7 @@
 // J. E. Beasley's OR-Library: p-median graphs (pmed) and capacitated p-median points (pmedcap).
 import type { SourceFile } from "../../diagnostics/source.js";
-import { MOST_LINKS, MOST_NODES, TopologyBuilder } from "./builder.js";
 import { counted } from "../../support/wording.js";
+import { MOST_LINKS, MOST_NODES, TopologyBuilder } from "./builder.js";
 import type { Point, Topology } from "./topology.js";
 import {
   amountOf,

@@ -1,5 +1,6 @@
 // Delays and speeds as other tools write them: a number, with or without a unit.
-import { amountOf, malformed, quoted, type Word } from "./words.js";
+import { quoted } from "../../support/wording.js";
+import { amountOf, malformed, type Word } from "./words.js";
 
 const MILLISECONDS = new Map(Object.entries({ us: 0.001, µs: 0.001, ms: 1, s: 1000 }));
 const BITS_PER_SECOND = new Map(Object.entries({ "": 1, k: 1e3, m: 1e6, g: 1e9, t: 1e12 }));

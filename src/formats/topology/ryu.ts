@@ -1,7 +1,7 @@
 // The replies of Ryu's rest_topology: /v1.0/topology/switches, /links and /hosts. Dpids and ports are hexadecimal.
 import validate from "../../../grammar/ryu-topology.schema.json?validator";
-import { TopologyBuilder } from "./builder.js";
 import { counted, listed } from "../../support/wording.js";
+import { TopologyBuilder } from "./builder.js";
 import { isPort, portOf } from "./switch-numbers.js";
 import type { Topology } from "./topology.js";
 import { malformed } from "./words.js";

@@ -1,10 +1,10 @@
 // SNDlib networks, in the native text form and in XML. Both are read into one shape, so they cannot disagree.
 import type { SourceFile } from "../../diagnostics/source.js";
+import { counted, quoted } from "../../support/wording.js";
 import { TopologyBuilder } from "./builder.js";
 import { isOnEarth } from "./delays.js";
-import { counted } from "../../support/wording.js";
 import type { Topology } from "./topology.js";
-import { amountOf, linesOfWords, malformed, numberOf, quoted, spanOf, truncated, type Word } from "./words.js";
+import { amountOf, linesOfWords, malformed, numberOf, spanOf, truncated, type Word } from "./words.js";
 import { childrenNamed, descendant, requiredAttribute, requiredChild, type XmlElement } from "./xml.js";
 
 interface Network {

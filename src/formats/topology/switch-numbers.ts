@@ -1,7 +1,7 @@
 // Datapath ids and port numbers, as OpenFlow bounds them.
-import { malformed, quoted, type Word } from "./words.js";
-
-export const LAST_PORT = 0xfeff;
+import { LAST_PORT } from "../../support/vocabulary.js";
+import { quoted } from "../../support/wording.js";
+import { malformed, type Word } from "./words.js";
 
 /** Reads as YAML 1.1 does, since Faucet does: `0x10` is 16 and `010` is 8. */
 function integerOf(text: string): bigint | undefined {

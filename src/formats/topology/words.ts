@@ -1,6 +1,7 @@
 // Splits the plain-text formats into words that remember their place.
 import { Refusal } from "../../diagnostics/diagnostic.js";
 import type { SourceFile, Span } from "../../diagnostics/source.js";
+import { quoted } from "../../support/wording.js";
 
 export interface Word extends Span {
   readonly text: string;
@@ -20,11 +21,6 @@ export function endOf(file: SourceFile): Span {
 
 export function truncated(file: SourceFile, where: string): Refusal {
   return malformed(endOf(file), `the file ends ${where}`, "It looks cut short: copy or export it again.");
-}
-
-/** Text from a file, short enough for a message. */
-export function quoted(text: string): string {
-  return JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
 }
 
 /** The words of each line that has any. A word that starts with `#` opens a comment. */

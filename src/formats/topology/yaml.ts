@@ -3,9 +3,10 @@
 import type { ValidateFunction } from "ajv";
 import type { ParsedNode } from "yaml";
 import type { SourceFile, Span } from "../../diagnostics/source.js";
+import { quoted } from "../../support/wording.js";
 import { MOST_DEPTH, tooLarge } from "./builder.js";
 import { yaml } from "./libraries.js";
-import { endOf, malformed, quoted, type Word } from "./words.js";
+import { endOf, malformed, type Word } from "./words.js";
 
 const MOST_CHARACTERS = 8 << 20;
 const MOST_VALUES = 2_000_000;

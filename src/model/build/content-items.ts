@@ -1,10 +1,10 @@
-import type { Refusal } from "../../diagnostics/diagnostic.js";
 import { readTable, type Row } from "../../formats/table.js";
+import { quoted } from "../../support/wording.js";
 import type { Located } from "../forms/form.js";
 import type { Cache, Content, ContentItem } from "../policy.js";
 import { closest, misspelled } from "../suggest.js";
 import { integer, readSize } from "../values/numbers.js";
-import { Problem, quoted, type Reader } from "../values/problem.js";
+import { Problem, type Reader } from "../values/problem.js";
 import { readUrl } from "../values/words.js";
 import { Claims, type Scope } from "./scope.js";
 

@@ -2,11 +2,11 @@ import type { Code } from "../../diagnostics/catalogue.js";
 import type { Diagnostics } from "../../diagnostics/diagnostic.js";
 import type { Span } from "../../diagnostics/source.js";
 import { remember } from "../../support/maps.js";
+import { quoted } from "../../support/wording.js";
 import type { Naming, Reading } from "../forms/form.js";
 import { describeKinds, type Kind, type Reference } from "../names.js";
 import type { PolicyFiles } from "../paths.js";
 import type { Cache, Declared, Group, Placement, Pool, Switch, Traffic, User } from "../policy.js";
-import { quoted } from "../values/problem.js";
 
 type Entity = Switch | Cache | User | Group | Traffic | Pool | Placement;
 export type EntityOf<K extends Kind> = Extract<Entity, { kind: K }>;

@@ -1,10 +1,10 @@
 import { formatMac } from "../../support/address-text.js";
 import type { AddressPattern } from "../../support/bits.js";
+import { quoted } from "../../support/wording.js";
 import type { DraftOf } from "../language/declarations.js";
 import { ANY_PORT } from "../language/steering.js";
 import type { Place, Switch, Traffic, User } from "../policy.js";
 import { readPattern } from "../values/addresses.js";
-import { quoted } from "../values/problem.js";
 import { reportRepeat, type Scope } from "./scope.js";
 import type { Wiring } from "./wiring.js";
 

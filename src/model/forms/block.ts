@@ -1,8 +1,8 @@
 import { Diagnostics } from "../../diagnostics/diagnostic.js";
 import type { Span } from "../../diagnostics/source.js";
+import { quoted } from "../../support/wording.js";
 import { parse } from "../../syntax/parser.js";
 import { spanOf, textOf } from "../../syntax/tree.js";
-import { quoted } from "../values/problem.js";
 import { Cursor } from "./cursor.js";
 import { newReading, type Body, type Form, type Properties, type Property } from "./form.js";
 import { readStatement } from "./statement.js";

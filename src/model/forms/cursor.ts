@@ -1,7 +1,8 @@
 import type { Span } from "../../diagnostics/source.js";
+import { quoted } from "../../support/wording.js";
 import { spanOf, textOf, type Block, type Item, type ItemKind, type Statement } from "../../syntax/tree.js";
 import { closest, either, misspelled } from "../suggest.js";
-import { Problem, quoted } from "../values/problem.js";
+import { Problem } from "../values/problem.js";
 import type { Probe, Property, Reading } from "./form.js";
 import { usageOf } from "./usage.js";
 

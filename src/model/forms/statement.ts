@@ -1,8 +1,8 @@
 import { Diagnostics } from "../../diagnostics/diagnostic.js";
 import type { Span } from "../../diagnostics/source.js";
+import { quoted } from "../../support/wording.js";
 import { spanOf, textOf, type Item, type Statement } from "../../syntax/tree.js";
 import { closest, either, misspelled } from "../suggest.js";
-import { quoted } from "../values/problem.js";
 import { readList } from "./combine.js";
 import { Cursor } from "./cursor.js";
 import { newReading, type Form, type Properties, type Reading } from "./form.js";

@@ -2,8 +2,9 @@
 import { ipAddress } from "../../formats/libraries.js";
 import { formatAddress, formatMac, formatPattern } from "../../support/address-text.js";
 import { addressBits, hostPattern, ones, type Address, type AddressPattern } from "../../support/bits.js";
+import { quoted } from "../../support/wording.js";
 import { readTransportPort } from "./numbers.js";
-import { notA, Problem, quoted, type Reader } from "./problem.js";
+import { notA, Problem, type Reader } from "./problem.js";
 
 const AN_ADDRESS = "an IP address";
 

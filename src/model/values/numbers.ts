@@ -1,5 +1,7 @@
+import { LAST_PORT } from "../../support/vocabulary.js";
+import { quoted } from "../../support/wording.js";
 import type { Range } from "../policy.js";
-import { notA, Problem, quoted, type Reader } from "./problem.js";
+import { notA, Problem, type Reader } from "./problem.js";
 
 const DECIMAL = /^(0|[1-9]\d{0,39})(\.\d{1,40})?$/;
 
@@ -152,7 +154,7 @@ const readPortRange = rangeOf(readTransportPort);
 /** No server listens on port 0, so the usual `0..1023` means the same as `1..1023`. */
 export const readTransportPorts: Reader<Range> = (text) => readPortRange(text.replace(/^0(?=\.\.[1-9])/, "1"));
 /** OVS keeps the numbers above these for itself. */
-export const readSwitchPort = integer("a switch port", 1, 0xfeff);
+export const readSwitchPort = integer("a switch port", 1, LAST_PORT);
 export const readVlan = integer("a VLAN id", 1, 4094);
 /** OVS ignores a dpid of 0, and makes one up. */
 export const readDpid = bigInteger("a dpid", 1n, (1n << 64n) - 1n);

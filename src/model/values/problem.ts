@@ -1,6 +1,7 @@
 import type { Code } from "../../diagnostics/catalogue.js";
 import type { Diagnostics } from "../../diagnostics/diagnostic.js";
 import type { Span } from "../../diagnostics/source.js";
+import { quoted } from "../../support/wording.js";
 
 /** Why some text is not a value. Readers return it, so that callers can go on and report the next one too. */
 export class Problem {
@@ -32,11 +33,6 @@ export class Problem {
 }
 
 export type Reader<T> = (text: string) => T | Problem;
-
-/** Users' text as a message shows it. */
-export function quoted(text: string): string {
-  return `\`${(text.length > 60 ? `${text.slice(0, 57)}...` : text).replace(/\p{Cc}/gu, " ")}\``;
-}
 
 export function notA(what: string, text: string, hint: string, write?: string): Problem {
   return new Problem("bad-value", `${quoted(text)} is not ${what}`, { hint, write });

@@ -1,6 +1,7 @@
-import { notA, Problem, quoted, type Reader } from "./problem.js";
+import { RESERVED } from "../../support/vocabulary.js";
+import { quoted } from "../../support/wording.js";
+import { notA, Problem, type Reader } from "./problem.js";
 
-export const RESERVED: readonly string[] = ["any", "origin", "drop"];
 /** Names become file names, which most systems hold to 255 bytes. */
 export const MAX_NAME_LENGTH = 200;
 

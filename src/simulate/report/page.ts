@@ -1,4 +1,5 @@
 // The report: one page that loads nothing and runs no script.
+import { escapeMarkup } from "../../support/markup.js";
 import type { Results, Summary } from "../results.js";
 import { chartsOf, type Chart } from "./charts.js";
 import { draw } from "./draw.js";
@@ -26,10 +27,6 @@ const READING =
   "Load is bytes times the links that they cross. Each baseline has the same storage in all as the policy's caches " +
   "in use, and sees the same requests. Whiskers and ± give 95% confidence intervals over the seeds.";
 
-function escaped(text: string): string {
-  return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
-}
-
 /** `watched` holds, by scenario, the user whose hit rate over time was kept. */
 export function reportPage(
   subject: string,
@@ -37,8 +34,8 @@ export function reportPage(
   watched: ReadonlyMap<string, string | undefined>,
 ): string {
   const scenarios = [...byScenario(results)];
-  const title = escaped(`Simulation of ${subject}`);
-  const links = scenarios.map(([name]) => `<a href="#${escaped(name)}">${escaped(name)}</a>`);
+  const title = escapeMarkup(`Simulation of ${subject}`);
+  const links = scenarios.map(([name]) => `<a href="#${escapeMarkup(name)}">${escapeMarkup(name)}</a>`);
   return [
     "<!doctype html>",
     '<html lang="en">',
@@ -57,9 +54,9 @@ export function reportPage(
 
 function section(name: string, summaries: readonly Summary[], watched: string | undefined): string {
   return [
-    `<section id="${escaped(name)}">`,
-    `<h2>${escaped(name)}</h2>`,
-    `<p>${escaped(describe(summaries))}</p>`,
+    `<section id="${escapeMarkup(name)}">`,
+    `<h2>${escapeMarkup(name)}</h2>`,
+    `<p>${escapeMarkup(describe(summaries))}</p>`,
     `<div class="charts">\n${chartsOf(summaries, watched).map(figure).join("\n")}\n</div>`,
     ...tablesOf(summaries).map(table),
     "</section>",
@@ -70,14 +67,14 @@ function figure(chart: Chart): string {
   const { svg, legend } = draw(chart);
   const keys = legend.map(
     ({ name, colour, dashed }) =>
-      `<li><i style="border-top: 3px ${dashed ? "dashed" : "solid"} ${colour}"></i>${escaped(name)}</li>`,
+      `<li><i style="border-top: 3px ${dashed ? "dashed" : "solid"} ${colour}"></i>${escapeMarkup(name)}</li>`,
   );
-  const note = chart.note ? `<small>${escaped(chart.note)}</small>` : "";
-  return `<figure><figcaption>${escaped(chart.title)}</figcaption>${svg}<ul>${keys.join("")}</ul>${note}</figure>`;
+  const note = chart.note ? `<small>${escapeMarkup(chart.note)}</small>` : "";
+  return `<figure><figcaption>${escapeMarkup(chart.title)}</figcaption>${svg}<ul>${keys.join("")}</ul>${note}</figure>`;
 }
 
 function table({ header, rows, labels }: Table): string {
   const row = (cells: readonly string[], tag: string): string =>
-    `<tr>${cells.map((cell, column) => `<${tag}${column < labels ? ' class="label"' : ""}>${escaped(cell)}</${tag}>`).join("")}</tr>`;
+    `<tr>${cells.map((cell, column) => `<${tag}${column < labels ? ' class="label"' : ""}>${escapeMarkup(cell)}</${tag}>`).join("")}</tr>`;
   return `<div class="table"><table>\n${[row(header, "th"), ...rows.map((cells) => row(cells, "td"))].join("\n")}\n</table></div>`;
 }

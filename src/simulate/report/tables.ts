@@ -1,8 +1,8 @@
 // Results as rows: the same for the terminal and for the page, and in full for CSV.
-import { counted } from "../../support/wording.js";
 import { csv } from "../../output/csv.js";
 import { textTable } from "../../output/text-table.js";
 import { append, unique } from "../../support/maps.js";
+import { counted } from "../../support/wording.js";
 import type { Measure, Results, Summary } from "../results.js";
 import { formatEstimate, formatSetting, MEASURES, scaleFor, SCHEME_NAMES, settingsOf, SHOWN } from "./measures.js";
 

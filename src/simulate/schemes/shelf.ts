@@ -1,6 +1,6 @@
 // One cache's storage, with the policy's rules for it: `never`, `reserve` and `preload`.
 import type { Cache, Replacement } from "../../model/policy.js";
-import { sum } from "../statistics.js";
+import { sum } from "../../support/sum.js";
 import { createStore } from "../stores/create.js";
 import type { Key, Store } from "../stores/store.js";
 import { hostOf, type Request } from "../workload/request.js";

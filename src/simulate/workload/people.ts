@@ -3,7 +3,7 @@ import type { Policy, Switch, User } from "../../model/policy.js";
 import type { Scenario, Settings } from "../../model/scenario.js";
 import { MarkovChain } from "../../placement/demand/markov.js";
 import { accessPoints } from "../../placement/demand/movement.js";
-import { sum } from "../statistics.js";
+import { sum } from "../../support/sum.js";
 import { Lottery, pick, type Random } from "./random.js";
 import type { Trail } from "./traces.js";
 

@@ -4,7 +4,7 @@ import { diagnostic, type Diagnostic } from "../../diagnostics/diagnostic.js";
 import { lineOf, locate, type SourceFile } from "../../diagnostics/source.js";
 import type { Policy } from "../../model/policy.js";
 import { closest } from "../../model/suggest.js";
-import { quoted } from "../../model/values/problem.js";
+import { quoted } from "../../support/wording.js";
 
 const MARK = "ofcc-ignore";
 

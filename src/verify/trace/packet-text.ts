@@ -3,8 +3,9 @@ import { Refusal } from "../../diagnostics/diagnostic.js";
 import { closest } from "../../model/suggest.js";
 import { readAddress, readMac } from "../../model/values/addresses.js";
 import { integer } from "../../model/values/numbers.js";
-import { Problem, quoted, type Reader } from "../../model/values/problem.js";
+import { Problem, type Reader } from "../../model/values/problem.js";
 import { ETH_TYPE, IP_PROTOCOL } from "../../openflow/fields.js";
+import { quoted } from "../../support/wording.js";
 import { ARP, familyOf, hasPorts, USUAL, type Packet } from "../packet.js";
 import { TAG_PRESENT, TCP_FLAG } from "../sets/space.js";
 
