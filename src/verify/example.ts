@@ -28,7 +28,7 @@ export interface Example {
 /** The most ordinary packet of a set that is not empty. */
 export function exampleOf(
   { space, policy }: Pick<Machine, "space" | "policy">,
-  { switch: at, family }: Entrance,
+  { switch: at, socket, family }: Entrance,
   packets: Bdd,
 ): Example {
   const [src, dst] = family === 6 ? (["ipv6_src", "ipv6_dst"] as const) : (["ip_src", "ip_dst"] as const);
@@ -42,6 +42,7 @@ export function exampleOf(
     space.matching("inner_tag", untagged),
     space.equal("fragment", 0),
     space.equal("eth_type", ARP),
+    space.not(space.oneOf("eth_type", Object.values(ETH_TYPE))),
     space.protocol("tcp"),
     space.protocol("udp"),
     space.equal("tcp_flags", TCP_FLAG.syn),
@@ -91,7 +92,7 @@ export function exampleOf(
     hostsFull: number("room_for_hosts") === 0,
     connectionsFull: number("room_for_connections") === 0,
   };
-  const port = { switch: at, port: number("in_port") };
+  const port = socket?.at ?? { switch: at, port: number("in_port") };
   const states = policy.caches.map((cache, index) => (down.includes(cache) ? space.down(cache) : allUp[index]));
   return { at: port, packet, down, circumstances, set: space.and(set, space.intersection(...states)) };
 }

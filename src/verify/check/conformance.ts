@@ -3,9 +3,11 @@ import type { Compilation } from "../../compilation.js";
 import type { Diagnostics } from "../../diagnostics/diagnostic.js";
 import type { Span } from "../../diagnostics/source.js";
 import { portName } from "../../model/devices.js";
+import { FAMILIES } from "../../support/bits.js";
+import type { Outcomes } from "../evaluate/copies.js";
 import { LOOP, NOTHING, type Fate } from "../evaluate/fate.js";
 import { Network } from "../evaluate/network.js";
-import type { Entrance, Outcomes, Reach } from "../evaluate/reach.js";
+import type { Entrance, Reach } from "../evaluate/reach.js";
 import { exampleOf, traceFlags } from "../example.js";
 import { NONE, type Bdd } from "../sets/bdd.js";
 import { isPartOf } from "../sets/space.js";
@@ -45,11 +47,12 @@ export function checkConformance(
 
   const reported = new Set<string>();
   let faults = 0;
-  for (const family of [4, 6, undefined] as const) {
-    const intent = new Intent(compilation, reach, family);
-    for (const at of compilation.policy.switches) {
-      for (const socket of [undefined, ...wiring.sockets(at).values()]) {
-        if (socket?.kind === "link") continue;
+  const intents = new Map([...FAMILIES, undefined].map((family) => [family, new Intent(compilation, reach, family)]));
+  for (const at of compilation.policy.switches) {
+    for (const socket of [undefined, ...wiring.sockets(at).values()]) {
+      if (socket?.kind === "link") continue;
+      // Innermost, since the families meet much the same sets, and the diagrams remember only recent results.
+      for (const [family, intent] of intents) {
         const entrance = { switch: at, socket, family };
         const entering = reach.entering(entrance);
         const outcomes = reach.outcomes(entrance, entering);

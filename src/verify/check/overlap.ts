@@ -7,19 +7,19 @@ import { overlaps, type Masked } from "../../support/bits.js";
 import { append, remember } from "../../support/maps.js";
 import { effectOf, type Entry } from "../evaluate/conditions.js";
 import type { Machine } from "../evaluate/machine.js";
+import type { Table } from "../evaluate/table.js";
+import { keyOf, type BigKey } from "../sets/big-key.js";
 
 const MOST_FINDINGS = 20;
 
 export function checkOverlaps(machine: Machine, diagnostics: Diagnostics): void {
-  const checked = new Set<readonly Entry[]>();
+  const checked = new Set<Table>();
   const reported = new Map<Entry, Set<Entry>>();
   for (const at of machine.policy.switches) {
-    for (const { entries } of machine.load(at).tables.values()) {
-      if (checked.has(entries)) continue;
-      checked.add(entries);
-      const byPriority = new Map<number, Entry[]>();
-      for (const entry of entries) append(byPriority, entry.flow.priority, entry);
-      for (const rivals of byPriority.values()) {
+    for (const table of machine.load(at).tables.values()) {
+      if (checked.has(table)) continue;
+      checked.add(table);
+      for (const rivals of table.ranks) {
         const pair = findClash(rivals);
         const partners = pair && remember(reported, pair[0], () => new Set<Entry>());
         if (!pair || !partners || partners.has(pair[1])) continue;
@@ -38,8 +38,8 @@ function findClash(entries: readonly Entry[]): [Entry, Entry] | undefined {
     const conditions = entries.map((entry) => entry.conditions.find((condition) => condition.slot === slot));
     const shared = conditions.reduce((bits, condition) => bits & (condition?.mask ?? 0n), mask);
     if (shared === 0n) continue;
-    const parts = new Map<bigint, Entry[]>();
-    entries.forEach((entry, index) => append(parts, conditions[index]!.value & shared, entry));
+    const parts = new Map<BigKey, Entry[]>();
+    entries.forEach((entry, index) => append(parts, keyOf(conditions[index]!.value & shared), entry));
     if (parts.size === 1) continue;
     for (const part of parts.values()) {
       const pair = findClash(part);

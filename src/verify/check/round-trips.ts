@@ -3,11 +3,12 @@
 import type { Diagnostics } from "../../diagnostics/diagnostic.js";
 import { portName } from "../../model/devices.js";
 import { append } from "../../support/maps.js";
+import type { Outcomes } from "../evaluate/copies.js";
 import type { Fate } from "../evaluate/fate.js";
 import { SLOT } from "../evaluate/header.js";
 import type { Machine } from "../evaluate/machine.js";
 import { Network } from "../evaluate/network.js";
-import type { Entrance, Outcomes } from "../evaluate/reach.js";
+import type { Entrance } from "../evaluate/reach.js";
 import { macsOf } from "../evaluate/wiring.js";
 import { exampleOf, traceFlags } from "../example.js";
 import { answerTo, MULTICAST_BIT } from "../packet.js";

@@ -3,7 +3,7 @@ import type { Flow, Match } from "../../openflow/flow.js";
 import { formatInstructions } from "../../openflow/ovs-text.js";
 import { exactly, type Masked } from "../../support/bits.js";
 import { masked, TAG_PRESENT } from "../sets/space.js";
-import { SLOT } from "./header.js";
+import { NOT_IP, SLOT } from "./header.js";
 
 export interface Condition extends Masked {
   readonly slot: number;
@@ -14,15 +14,14 @@ export interface Entry {
   readonly flow: Flow;
   readonly conditions: readonly Condition[];
   /** Filled in by `effectOf`. */
-  effect?: string;
+  effect: string | undefined;
 }
 
 const condition = (slot: number, { value, mask }: Masked): Condition => ({ slot, value, mask });
 
-const FAMILY = {
-  4: condition(SLOT.eth_type, exactly(ETH_TYPE[4], 16)),
-  6: condition(SLOT.eth_type, exactly(ETH_TYPE[6], 16)),
-};
+const ofType = (type: number): Condition => condition(SLOT.eth_type, { value: BigInt(type), mask: NOT_IP | 0xffffn });
+
+const FAMILY = { 4: ofType(ETH_TYPE[4]), 6: ofType(ETH_TYPE[6]) };
 const PROTOCOL = {
   tcp: condition(SLOT.ip_proto, exactly(IP_PROTOCOL.tcp, 8)),
   udp: condition(SLOT.ip_proto, exactly(IP_PROTOCOL.udp, 8)),

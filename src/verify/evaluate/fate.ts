@@ -1,26 +1,34 @@
 import type { Switch } from "../../model/policy.js";
 import { remember } from "../../support/maps.js";
-import { headerKey, SLOT, type Header } from "./header.js";
+import { keyOf, type BigKey } from "../sets/big-key.js";
+import { HeaderMap } from "./header-map.js";
+import { FRAME_SLOTS, SLOT, type Header } from "./header.js";
 import type { Socket, Wiring } from "./wiring.js";
 
 /** All that becomes of a packet. Equal fates are one object. */
 export interface Fate {
   /** "owner" is the cache or gateway that has the destination MAC, whichever that is. "odd" is always a fault. */
   readonly kind: "nothing" | "loop" | "odd" | "owner" | "socket" | "several";
-  readonly socket?: Socket;
+  readonly socket: Socket | undefined;
   /** A bit for each socket that gets a copy, and for each switch whose access ports do. */
   readonly ports: bigint;
   /** What every copy looks like. */
-  readonly frame?: Header;
+  readonly frame: Header | undefined;
 }
 
-export const NOTHING: Fate = { kind: "nothing", ports: 0n };
-export const LOOP: Fate = { kind: "loop", ports: 0n };
+function newFate(kind: Fate["kind"], ports = 0n, frame?: Header, socket?: Socket): Fate {
+  return { kind, socket, ports, frame };
+}
+
+export const NOTHING = newFate("nothing");
+export const LOOP = newFate("loop");
 /** Two copies at one port, copies that differ, or one for a port that nothing is known to be on. */
-export const ODD: Fate = { kind: "odd", ports: 0n };
+export const ODD = newFate("odd");
+
+type Key = Socket | BigKey;
 
 export class Fates {
-  private readonly byFrame = new Map<string, { frame: Header; fates: Map<Socket | string, Fate> }>();
+  private readonly byFrame = new HeaderMap<{ frame: Header; fates: Map<Key, Fate> }>(FRAME_SLOTS);
   private readonly bits = new Map<Socket | Switch, bigint>();
   private readonly partPorts = new Map<Switch, bigint>();
 
@@ -37,11 +45,11 @@ export class Fates {
   }
 
   owner(frame: Header): Fate {
-    return this.intern(frame, "owner", { kind: "owner", ports: 0n });
+    return this.intern("owner", "owner", 0n, frame);
   }
 
   socket(socket: Socket, frame: Header): Fate {
-    return this.intern(frame, socket, { kind: "socket", socket, ports: this.bits.get(socket)! });
+    return this.intern("socket", socket, this.bits.get(socket)!, frame);
   }
 
   accessPorts(at: Switch, frame: Header): Fate {
@@ -62,14 +70,14 @@ export class Fates {
   }
 
   private several(ports: bigint, frame: Header): Fate {
-    return this.intern(frame, ports.toString(32), { kind: "several", ports });
+    return this.intern("several", keyOf(ports), ports, frame);
   }
 
-  private intern(header: Header, key: Socket | string, fate: Fate): Fate {
-    const { frame, fates } = remember(this.byFrame, headerKey(header, SLOT.in_port), () => ({
+  private intern(kind: Fate["kind"], key: Key, ports: bigint, header: Header): Fate {
+    const { frame, fates } = remember(this.byFrame, header, () => ({
       frame: header.slice(0, SLOT.in_port),
       fates: new Map(),
     }));
-    return remember(fates, key, () => ({ ...fate, frame }));
+    return remember(fates, key, () => newFate(kind, ports, frame, typeof key === "object" ? key : undefined));
   }
 }

@@ -39,7 +39,11 @@ export const SLOT = {
   xreg7: 22,
 } as const satisfies Record<Field | "fragment", number>;
 
-const SLOTS = Math.max(...Object.values(SLOT)) + 1;
+export const ALL_SLOTS: readonly number[] = Array.from({ length: Math.max(...Object.values(SLOT)) + 1 }, (_, at) => at);
+export const FRAME_SLOTS = ALL_SLOTS.slice(0, SLOT.in_port);
+
+/** Set above a type that may be anything but IP. No match on a family gets past it, so no set has to leave IP out. */
+export const NOT_IP = 1n << 16n;
 
 export function readSlice(words: Words, header: Header, { field, offset, width }: Slice): Word {
   return words.read(header[SLOT[field]], offset, width);
@@ -59,17 +63,7 @@ export function popTag(words: Words, header: Header): Header {
 
 /** The frame as a switch first sees it. */
 export function arriving(words: Words, frame: Header, inPort: Word): Header {
-  const header = frame.slice(0, SLOT.in_port);
-  header.push(inPort);
-  while (header.length < SLOTS) header.push(words.zero);
-  return header;
-}
-
-/** Equal for equal words. By default it covers the whole header. */
-export function headerKey(header: Header, slots: number = SLOTS): string {
-  let key = "";
-  for (let slot = 0; slot < slots; slot++) key += String.fromCharCode(header[slot].id & 0xffff, header[slot].id >>> 16);
-  return key;
+  return ALL_SLOTS.map((slot) => (slot < SLOT.in_port ? frame[slot] : slot === SLOT.in_port ? inPort : words.zero));
 }
 
 /** Any frame of a family, or without one any frame that is not IP. `tags` is how many of them switches look past. */
@@ -79,8 +73,9 @@ export function anyFrame(space: Space, family: Family | undefined, tags: number)
   if (tags > 1) frame[SLOT.vlan_tci + 1] = space.input("inner_tag");
   frame[SLOT.eth_src] = space.input("eth_src");
   frame[SLOT.eth_dst] = space.input("eth_dst");
-  frame[SLOT.eth_type] = family ? space.words.constant(ETH_TYPE[family]) : space.input("eth_type");
-  if (!family) return frame;
+  if (!family)
+    return frame.with(SLOT.eth_type, space.words.assign(space.input("eth_type"), { value: NOT_IP, mask: NOT_IP }));
+  frame[SLOT.eth_type] = space.words.constant(ETH_TYPE[family]);
   frame[SLOT.ip_proto] = space.input("ip_proto");
   frame[SLOT.ip_src] = space.input(family === 4 ? "ip_src" : "ipv6_src");
   frame[SLOT.ip_dst] = space.input(family === 4 ? "ip_dst" : "ipv6_dst");

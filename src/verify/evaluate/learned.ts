@@ -7,15 +7,17 @@ import type { Entry } from "./conditions.js";
 import { readSlice, SLOT, type Header } from "./header.js";
 import { meeting } from "./table.js";
 
+type Learned = Pick<Entry, "flow" | "conditions">;
+
 /** Whether an action learns connections, as opposed to hosts. The two fill up independently. */
 export function learnsConnections({ specs }: Learn): boolean {
   return specs.some(({ kind, to }) => kind === "match" && to.field === "eth_type");
 }
 
-/** The flows that one switch has learned. They never expire. Their `match` is empty: `Entry.conditions` holds it. */
+/** The flows that one switch has learned. They never expire. Their `match` is empty: `conditions` holds it. */
 export class LearnedFlows {
   /** By table, then by priority and match. */
-  private readonly tables = new Map<number, Map<string, Entry>>();
+  private readonly tables = new Map<number, Map<string, Learned>>();
   private readonly pending: (() => void)[] = [];
 
   constructor(private readonly space: Space) {}
@@ -23,7 +25,7 @@ export class LearnedFlows {
   /** Says whether the limit left room. As in OVS, the packet that teaches a flow does not see it yet. */
   learn(action: Learn, header: Header, parent: Flow): boolean {
     const { table, priority, cookie, limit } = action;
-    const entries = remember(this.tables, table, () => new Map<string, Entry>());
+    const entries = remember(this.tables, table, () => new Map<string, Learned>());
     if (limit && [...entries.values()].filter(({ flow }) => flow.cause.cookie === cookie).length >= limit) return false;
     const conditions = [];
     const actions: Action[] = [];

@@ -66,12 +66,9 @@ export class Machine {
     if (alike?.flows.length === flows.length && alike.flows.every((flow, index) => flow === flows[index]))
       return alike.table;
     const entries = flows.map((flow) =>
-      remember(this.entries, flow, () => ({ flow, conditions: conditionsOf(flow.match) })),
+      remember(this.entries, flow, () => ({ flow, conditions: conditionsOf(flow.match), effect: undefined })),
     );
-    const table = new Table(
-      this.space,
-      entries.sort((a, b) => b.flow.priority - a.flow.priority),
-    );
+    const table = new Table(this.space, entries);
     this.lastTables.set(flows[0], { flows, table });
     return table;
   }

@@ -6,7 +6,8 @@ import { remember } from "../../support/maps.js";
 import { MULTICAST_BIT, type Packet } from "../packet.js";
 import { ALL, NONE } from "../sets/bdd.js";
 import { Connections } from "./connections.js";
-import { arriving, frameOf, headerKey, packetOf, SLOT, type Header } from "./header.js";
+import { HeaderMap } from "./header-map.js";
+import { arriving, FRAME_SLOTS, frameOf, packetOf, SLOT, type Header } from "./header.js";
 import { LearnedFlows, learnsConnections } from "./learned.js";
 import type { Machine } from "./machine.js";
 import { passThrough, type Observer, type Output, type Surroundings } from "./pass.js";
@@ -54,6 +55,9 @@ export interface Circumstances {
   readonly ignore?: bigint;
 }
 
+/** Of one frame at one port, on average. */
+const MOST_COPIES = 64;
+
 interface Memory {
   readonly flows: LearnedFlows;
   readonly connections: Connections;
@@ -74,25 +78,33 @@ export class Network {
     const visits: Visit[] = [{ at: from, frame, previous: undefined, steps: [] }];
     const deliveries: Delivery[] = [];
     const lost: Delivery[] = [];
-    const seen = new Set<string>();
+    const seen = new HeaderMap<Set<string>>(FRAME_SLOTS);
+    let firstCopies = 0;
     for (const visit of visits) {
       const at = visit.at.switch;
-      const key = `${portName(visit.at)} ${headerKey(visit.frame, SLOT.in_port)}`;
+      const ports = remember(seen, visit.frame, () => new Set<string>());
       // A second copy is followed too, but copies of copies would have no end.
-      if (seen.has(key) && (repeats(visit) || visits.length > 64 * (seen.size + 1)))
+      if (!ports.has(portName(visit.at))) firstCopies++;
+      else if (repeats(visit) || visits.length > MOST_COPIES * (firstCopies + 1))
         return { visits, deliveries, lost, loop: visit };
-      seen.add(key);
+      ports.add(portName(visit.at));
       for (const output of this.visit(visit, circumstances, isUp)) {
         if (output.port === "loop") return { visits, deliveries, lost, loop: visit };
         const { header } = output;
-        const leaving = { switch: at, packet: packetOf(header), visit };
-        if (typeof output.port === "string")
-          deliveries.push({ ...leaving, port: "access", except: Number(header[SLOT.in_port].value) });
+        const leaving = packetOf(header);
+        const deliveryAt = ({ switch: to, port }: Pick<Delivery, "switch" | "port">): Delivery => ({
+          switch: to,
+          port,
+          except: port === "access" ? Number(header[SLOT.in_port].value) : undefined,
+          packet: leaving,
+          visit,
+        });
+        if (typeof output.port === "string") deliveries.push(deliveryAt({ switch: at, port: "access" }));
         for (const port of portsOf(this.machine, at, output)) {
           const socket = wiring.socket(port);
-          if (!isUp(port)) lost.push({ ...leaving, ...port });
-          else if (socket?.kind !== "link") deliveries.push({ ...leaving, ...port });
-          else if (leaving.packet.ethDst !== circumstances.ignore)
+          if (!isUp(port)) lost.push(deliveryAt(port));
+          else if (socket?.kind !== "link") deliveries.push(deliveryAt(port));
+          else if (leaving.ethDst !== circumstances.ignore)
             visits.push({ at: socket.peer, frame: header, previous: visit, steps: [] });
         }
       }
@@ -135,9 +147,9 @@ export class Network {
 }
 
 function repeats({ at, frame, previous }: Visit): boolean {
-  const key = headerKey(frame, SLOT.in_port);
+  const isAlike = (other: Header): boolean => FRAME_SLOTS.every((slot) => other[slot] === frame[slot]);
   for (let earlier = previous; earlier; earlier = earlier.previous)
-    if (portName(earlier.at) === portName(at) && headerKey(earlier.frame, SLOT.in_port) === key) return true;
+    if (portName(earlier.at) === portName(at) && isAlike(earlier.frame)) return true;
   return false;
 }
 

@@ -7,7 +7,8 @@ import { append } from "../../support/maps.js";
 import { ALL, NONE, type Bdd } from "../sets/bdd.js";
 import type { Space } from "../sets/space.js";
 import { isConstant, type Word } from "../sets/words.js";
-import { headerKey, popTag, pushTag, readSlice, SLOT, writeSlice, type Header } from "./header.js";
+import { HeaderMap } from "./header-map.js";
+import { ALL_SLOTS, popTag, pushTag, readSlice, SLOT, writeSlice, type Header } from "./header.js";
 import type { Loaded, Machine } from "./machine.js";
 import type { Region } from "./table.js";
 
@@ -94,7 +95,7 @@ class Pass {
             const next = flow.writeMetadata ? this.writeMetadata(done, flow.writeMetadata) : done;
             if (flow.goto === undefined) finished.push(next);
             else if (flow.goto > table) append(waiting, flow.goto, next);
-            else this.outputs.push({ ...next, port: "loop" });
+            else this.send(next, "loop");
           }
         }
       }
@@ -108,19 +109,19 @@ class Pass {
 
   private join(branches: Branch[]): Branch[] {
     if (branches.length < 2) return branches;
-    const joined = new Map<string, Branch>();
-    for (const branch of branches) {
-      const key = headerKey(branch.header);
-      const other = joined.get(key);
-      joined.set(key, other ? { packets: this.space.or(other.packets, branch.packets), header: other.header } : branch);
+    const joined: Branch[] = [];
+    const places = new HeaderMap<number>(ALL_SLOTS);
+    for (const { packets, header } of branches) {
+      const place = places.get(header) ?? places.set(header, joined.length);
+      joined[place] = { packets: this.space.or(joined[place]?.packets ?? NONE, packets), header };
     }
-    return [...joined.values()];
+    return joined;
   }
 
   private runActions(actions: readonly Action[], branches: Branch[], flow: Flow, depth: number): Branch[] {
     if (depth > DEEPEST || this.outputs.at(-1)?.port === "loop") {
       // Once one loop is found, nothing nested is followed: a flow that resubmits twice would take 2^64 steps.
-      if (depth > DEEPEST) for (const branch of branches) this.outputs.push({ ...branch, port: "loop" });
+      if (depth > DEEPEST) for (const branch of branches) this.send(branch, "loop");
       if (depth > 0) return [];
     }
     for (const action of actions) {

@@ -1,24 +1,23 @@
 // Follows all packets through the whole network at once, after Kazemian, Varghese and McKeown, "Header Space Analysis"
 // (2012). What happens beyond a link is worked out once for each form of frame, and then serves every switch that
 // sends there: in a tree, the way up to a cache at the root is followed once, however many leaves use it.
-import type { Port, Switch } from "../../model/policy.js";
-import { ETH_TYPE } from "../../openflow/fields.js";
+import type { Cache, Port, Switch } from "../../model/policy.js";
 import { exactly, MAC_BITS, type Family } from "../../support/bits.js";
 import { remember } from "../../support/maps.js";
 import { ALL, NONE, type Bdd } from "../sets/bdd.js";
 import { include, isPartOf, VARIABLES, type Space } from "../sets/space.js";
-import { isConstant } from "../sets/words.js";
+import { isConstant, type Word } from "../sets/words.js";
 import { trackUnknown } from "./connections.js";
+import { Copies, type Outcomes } from "./copies.js";
+import { Crossings, type Crossing } from "./crossings.js";
 import { Fates, LOOP, NOTHING, ODD, type Fate } from "./fate.js";
-import { anyFrame, arriving, headerKey, SLOT, type Header } from "./header.js";
+import { HeaderMap } from "./header-map.js";
+import { anyFrame, arriving, FRAME_SLOTS, SLOT, type Header } from "./header.js";
 import { learnsConnections } from "./learned.js";
 import type { Machine } from "./machine.js";
 import { portsOf } from "./network.js";
 import { passThrough, type Branch, type Output, type Surroundings } from "./pass.js";
 import { macsOf, type Socket } from "./wiring.js";
-
-/** Sets that share no packet. */
-export type Outcomes = Map<Fate, Bdd>;
 
 /** A socket of a switch, or without one all its access ports. */
 export interface Entrance {
@@ -26,10 +25,6 @@ export interface Entrance {
   readonly socket?: Socket;
   /** Without one, frames that are not IP. */
   readonly family?: Family;
-}
-
-interface Crossing extends Branch {
-  readonly to: Port;
 }
 
 /** It asks for each crossing's outcomes by yielding, so that a long path does not need a deep stack. */
@@ -47,16 +42,16 @@ const HIGHEST_PORT = 0xfeff;
 export class Reach {
   readonly fates: Fates;
   private readonly space: Space;
-  private readonly beyond = new Map<Port, Map<string, Beyond>>();
+  private readonly beyond = new HeaderMap<Map<Port, Beyond>>(FRAME_SLOTS);
   private readonly destinationsOf: (packets: Bdd) => Bdd;
   private readonly surroundings: Surroundings;
-  private readonly notIp: Bdd;
+  private readonly cachesByMac: ReadonlyMap<Word, Cache>;
 
   constructor(readonly machine: Machine) {
     const { space, wiring } = machine;
     this.space = space;
     this.fates = new Fates(wiring);
-    this.notIp = space.not(space.oneOf("eth_type", Object.values(ETH_TYPE)));
+    this.cachesByMac = new Map(machine.policy.caches.map((cache) => [space.words.constant(cache.mac), cache]));
     this.destinationsOf = space.eliminator((variable) => (isPartOf(variable, "eth_dst") ? undefined : "any"));
     this.surroundings = {
       isUp: (port) => {
@@ -76,13 +71,12 @@ export class Reach {
     return anyFrame(this.space, family, this.machine.wiring.tags);
   }
 
-  /** Every packet that can come in. */
-  entering({ switch: at, socket, family }: Entrance): Bdd {
+  /** Every packet that can come in. At a socket the port is known, so sets say nothing of it. */
+  entering({ switch: at, socket }: Entrance): Bdd {
     const { space } = this;
-    const types = family ? ALL : this.notIp;
-    if (socket) return space.and(space.equal("in_port", socket.at.port), types);
+    if (socket) return ALL;
     const taken = space.oneOf("in_port", [...this.machine.wiring.sockets(at).keys()]);
-    return space.and(space.minus(space.range(VARIABLES.in_port, 1, HIGHEST_PORT), taken), types);
+    return space.minus(space.range(VARIABLES.in_port, 1, HIGHEST_PORT), taken);
   }
 
   /** Divides packets by what becomes of them when no switch has learned anything yet. */
@@ -107,9 +101,8 @@ export class Reach {
   /** The result may cover more packets than were asked about. */
   private *cross({ to, packets, header }: Crossing): Work {
     const { space } = this;
-    const byFrame = remember(this.beyond, to, () => new Map<string, Beyond>());
-    const key = headerKey(header, SLOT.in_port);
-    const beyond = remember(byFrame, key, () => ({ known: NONE, underway: NONE, outcomes: new Map() }));
+    const byPort = remember(this.beyond, header, () => new Map<Port, Beyond>());
+    const beyond = remember(byPort, to, () => ({ known: NONE, underway: NONE, outcomes: new Map() }));
     const before = beyond.underway;
     const fresh = space.minus(space.minus(packets, beyond.known), before);
     if (fresh !== NONE) {
@@ -128,6 +121,7 @@ export class Reach {
 
   private *pass(at: Switch, branch: Branch, first: boolean, copies = new Copies(this.space, this.fates)): Work {
     const { space, machine } = this;
+    const crossings = new Crossings(space);
     for (const output of passThrough(machine, this.surroundings, at, branch)) {
       const { packets, header } = output;
       if (output.port === "loop") {
@@ -140,20 +134,39 @@ export class Reach {
       }
       for (const port of portsOf(machine, at, output)) {
         const socket = machine.wiring.socket(port);
-        if (socket?.kind === "link") {
-          const outcomes = yield { to: socket.peer, header, packets: first ? this.widened(output) : packets };
-          for (const [fate, meeting] of outcomes) copies.add(fate, space.and(packets, meeting));
-        } else if (socket) this.deliver(socket, output, copies);
+        if (socket?.kind === "link") crossings.add(socket.peer, output);
+        else if (socket) this.deliver(socket, output, copies);
         else copies.add(ODD, packets);
       }
+    }
+    // Frames that keep their destination go first, since what is learned from them spares work on the others.
+    const isReaddressed = ({ header }: Crossing): number => Number(isConstant(header[SLOT.eth_dst]));
+    for (const crossing of crossings.all.sort((a, b) => isReaddressed(a) - isReaddressed(b))) {
+      const known = first ? this.fateAsIfAddressed(crossing, branch.header) : undefined;
+      if (known) copies.add(known, crossing.packets);
+      else
+        for (const [fate, meeting] of yield first ? this.widened(crossing) : crossing)
+          copies.add(fate, space.and(crossing.packets, meeting));
     }
     return copies.outcomes;
   }
 
   /** Later switches hardly care who sent a packet. Asking about all senders gives an answer that can be used again. */
-  private widened({ packets, header }: Output): Bdd {
-    const typed = isConstant(header[SLOT.eth_type]) ? ALL : this.notIp;
-    return this.space.and(isConstant(header[SLOT.eth_dst]) ? ALL : this.destinationsOf(packets), typed);
+  private widened({ to, packets, header }: Crossing): Crossing {
+    return { to, header, packets: isConstant(header[SLOT.eth_dst]) ? ALL : this.destinationsOf(packets) };
+  }
+
+  /**
+   * Beyond a link, a frame that was given a cache's MAC is one of the frames that came with that MAC. If all those are
+   * known to reach the cache unchanged, so does this one, and each cache's way need not be followed by itself.
+   */
+  private fateAsIfAddressed({ to, header }: Crossing, entered: Header): Fate | undefined {
+    const cache = this.cachesByMac.get(header[SLOT.eth_dst]);
+    if (!cache || FRAME_SLOTS.some((slot) => slot !== SLOT.eth_dst && header[slot] !== entered[slot])) return undefined;
+    const delivered = this.beyond.get(entered)?.get(to)?.outcomes.get(this.fates.owner(entered)) ?? NONE;
+    return this.space.covers(delivered, this.space.equal("eth_dst", cache.mac))
+      ? this.fates.socket(cache, header)
+      : undefined;
   }
 
   private deliver(socket: Socket, { packets, header }: Output, copies: Copies): void {
@@ -163,33 +176,5 @@ export class Reach {
     const own = space.union(macs.map((mac) => space.words.test(destination, exactly(mac, MAC_BITS))));
     if (own !== NONE) copies.add(this.fates.owner(header), space.and(packets, own));
     copies.add(this.fates.socket(socket, header), space.minus(packets, own));
-  }
-}
-
-/** Adds up the fates of the copies that one switch makes. */
-class Copies {
-  outcomes: Outcomes = new Map();
-  copied = NONE;
-
-  constructor(
-    private readonly space: Space,
-    private readonly fates: Fates,
-  ) {}
-
-  add(fate: Fate, packets: Bdd): void {
-    const { space } = this;
-    if (packets === NONE) return;
-    const firstCopies = space.minus(packets, this.copied);
-    if (firstCopies !== packets) {
-      const earlier = this.outcomes;
-      this.outcomes = new Map();
-      for (const [other, meeting] of earlier) {
-        const both = space.and(meeting, packets);
-        if (both !== NONE) include(space, this.outcomes, this.fates.both(other, fate), both);
-        include(space, this.outcomes, other, space.minus(meeting, both));
-      }
-    }
-    include(space, this.outcomes, fate, firstCopies);
-    this.copied = space.or(this.copied, firstCopies);
   }
 }

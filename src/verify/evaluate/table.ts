@@ -1,18 +1,14 @@
+import { append, remember } from "../../support/maps.js";
 import { ALL, NONE, type Bdd } from "../sets/bdd.js";
 import type { Space } from "../sets/space.js";
-import type { Word } from "../sets/words.js";
 import { effectOf, type Condition, type Entry } from "./conditions.js";
+import { HeaderMap } from "./header-map.js";
 import { SLOT, type Header } from "./header.js";
 
 /** The packets that meet one effect. `entry` is the first flow that has it; without one, they miss the table. */
 export interface Region {
   readonly entry: Entry | undefined;
   packets: Bdd;
-}
-
-interface Answers {
-  readonly next: Map<Word, Answers>;
-  regions?: readonly Region[];
 }
 
 /** The packets with this header that meet all the conditions. */
@@ -34,46 +30,51 @@ export function meeting(space: Space, conditions: readonly Condition[], header: 
 
 /** One flow table of one switch. */
 export class Table {
-  private readonly slots: readonly number[];
-  private readonly answers: Answers = { next: new Map() };
+  private readonly answers: HeaderMap<readonly Region[]>;
+  /** The entries of each priority, the highest first. */
+  readonly ranks: readonly (readonly Entry[])[];
 
-  /** The entries are by falling priority. */
   constructor(
     private readonly space: Space,
-    readonly entries: readonly Entry[],
+    entries: readonly Entry[],
   ) {
+    const byPriority = new Map<number, Entry[]>();
+    for (const entry of entries) append(byPriority, entry.flow.priority, entry);
+    this.ranks = [...byPriority].sort(([a], [b]) => b - a).map(([, rank]) => rank);
     const slots = new Set<number>();
     for (const { conditions } of entries) for (const { slot } of conditions) slots.add(slot);
     if (slots.has(SLOT.tcp_dst)) slots.add(SLOT.fragment);
-    this.slots = [...slots];
+    this.answers = new HeaderMap([...slots]);
   }
 
   /** Divides all packets with this header. The answer is kept for every header that agrees where the table looks. */
   lookup(header: Header): readonly Region[] {
-    let answers = this.answers;
-    for (const slot of this.slots) {
-      let next = answers.next.get(header[slot]);
-      if (!next) answers.next.set(header[slot], (next = { next: new Map() }));
-      answers = next;
-    }
-    return (answers.regions ??= this.divide(header));
+    return this.answers.get(header) ?? this.answers.set(header, this.divide(header));
   }
 
   private divide(header: Header): Region[] {
     const { space } = this;
-    const regions = new Map<string | undefined, Region>();
+    const regions = new Map<string, Region>();
     let taken = NONE;
-    for (const entry of this.entries) {
-      const matching = meeting(space, entry.conditions, header);
-      if (matching === ALL && taken === NONE) return [{ entry, packets: ALL }];
-      const packets = space.minus(matching, taken);
-      if (packets === NONE) continue;
-      const region = regions.get(effectOf(entry));
-      if (region) region.packets = space.or(region.packets, packets);
-      else regions.set(effectOf(entry), { entry, packets });
-      if ((taken = space.or(taken, matching)) === ALL) break;
+    for (const rank of this.ranks) {
+      // Flows of one priority and one effect act as one, which takes far fewer steps than flow after flow.
+      let alike: Map<string, { entry: Entry; sets: Bdd[] }> | undefined;
+      for (const entry of rank) {
+        const matching = meeting(space, entry.conditions, header);
+        if (matching === NONE) continue;
+        if (matching === ALL && taken === NONE && !alike) return [{ entry, packets: ALL }];
+        remember((alike ??= new Map()), effectOf(entry), () => ({ entry, sets: [] })).sets.push(matching);
+      }
+      for (const [effect, { entry, sets }] of alike ?? []) {
+        const matching = space.union(sets);
+        const packets = space.minus(matching, taken);
+        if (packets === NONE) continue;
+        const region = remember(regions, effect, () => ({ entry, packets: NONE }));
+        region.packets = space.or(region.packets, packets);
+        taken = space.or(taken, matching);
+      }
+      if (taken === ALL) return [...regions.values()];
     }
-    if (taken !== ALL) regions.set(undefined, { entry: undefined, packets: space.not(taken) });
-    return [...regions.values()];
+    return [...regions.values(), { entry: undefined, packets: space.not(taken) }];
   }
 }

@@ -74,7 +74,7 @@ export class Wiring {
       for (const link of this.sockets(at).values()) {
         if (link.kind !== "link" || this.parts[link.peer.switch.index]) continue;
         const back = { kind: "link", at: link.peer, peer: link.at, inForest: true } as const;
-        this.plug({ ...link, inForest: true });
+        this.plug({ kind: "link", at: link.at, peer: link.peer, inForest: true });
         this.plug(back);
         this.parts[link.peer.switch.index] = root;
         this.upward[link.peer.switch.index] = back;

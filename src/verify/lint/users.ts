@@ -4,6 +4,7 @@ import { formatAddress, formatMac, formatPattern } from "../../support/address-t
 import { addressBits, countOnes, exactly, MAC_BITS, ones, type Masked } from "../../support/bits.js";
 import { append, remember } from "../../support/maps.js";
 import type { Wiring } from "../evaluate/wiring.js";
+import { keyOf, type BigKey } from "../sets/big-key.js";
 import type { PolicySets } from "../sets/policy-sets.js";
 import { namesOf } from "../wording.js";
 import { witness } from "./witness.js";
@@ -65,8 +66,8 @@ function* sharers(holdings: readonly Holding[]): Iterable<[Holding, Iterable<Hol
     for (const [otherMask, narrow] of byMask) {
       const longerBy = countOnes(otherMask) - countOnes(mask);
       if (longerBy < 0) continue;
-      const key = ({ value }: Holding): string => (value & mask & otherMask).toString(32);
-      const byKey = new Map<string, Holding[]>();
+      const key = ({ value }: Holding): BigKey => keyOf(value & mask & otherMask);
+      const byKey = new Map<BigKey, Holding[]>();
       for (const holding of narrow) append(byKey, key(holding), holding);
       for (const holding of wide) {
         const others = byKey.get(key(holding));

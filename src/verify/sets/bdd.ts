@@ -27,6 +27,7 @@ const PAST_ALL_VARIABLES = 0x7fffffff;
 const STRIDE = 4;
 /** Results are soon out of use, and a cache that fits the processor's is quicker than a complete one. */
 const MOST_RESULTS = 1 << 16;
+const CHAIN_SPREAD = 1 << 12;
 
 function hash(a: number, b: number, c: number): number {
   const mixed = Math.imul(a, 0x9e3779b1) + Math.imul(b, 0x85ebca6b) + Math.imul(c, 0xc2b2ae35);
@@ -160,13 +161,15 @@ export class Diagrams {
     const ofA = nodes[a * STRIDE];
     const ofB = nodes[b * STRIDE];
     const top = ofA < ofB ? ofA : ofB;
-    const low = this.apply(operation, ofA === top ? nodes[a * STRIDE + 1] : a, ofB === top ? nodes[b * STRIDE + 1] : b);
-    const high = this.apply(
-      operation,
-      ofA === top ? nodes[a * STRIDE + 2] : a,
-      ofB === top ? nodes[b * STRIDE + 2] : b,
-    );
-    const result = this.node(top, low, high);
+    const lowOfA = ofA === top ? nodes[a * STRIDE + 1] : a;
+    const lowOfB = ofB === top ? nodes[b * STRIDE + 1] : b;
+    const highOfA = ofA === top ? nodes[a * STRIDE + 2] : a;
+    const highOfB = ofB === top ? nodes[b * STRIDE + 2] : b;
+    const low = this.apply(operation, lowOfA, lowOfB);
+    const high = this.apply(operation, highOfA, highOfB);
+    // Often an operand is the result, and then it need not be looked up.
+    const isA = low === lowOfA && high === highOfA;
+    const result = isA ? a : low === lowOfB && high === highOfB ? b : this.node(top, low, high);
     slot = key & (this.results.length - 1);
     this.results[slot] = operation;
     this.results[slot + 1] = a;
@@ -179,7 +182,7 @@ export class Diagrams {
     if (low === high) return low;
     if (this.count === this.capacity) this.grow();
     const { nodes, chains } = this;
-    const chain = hash(variable, low, high) & (this.capacity - 1);
+    const chain = this.chainOf(variable, low, high);
     // A node is younger than its children, and a chain runs from young to old.
     const youngerChild = low > high ? low : high;
     for (let node = chains[chain]; node > youngerChild; node = nodes[node * STRIDE + 3]) {
@@ -194,6 +197,11 @@ export class Diagrams {
     return (chains[chain] = this.count++);
   }
 
+  /** Near that of the younger child, so that work on recent nodes stays within the processor's cache. */
+  private chainOf(variable: number, low: Bdd, high: Bdd): number {
+    return ((low > high ? low : high) + (hash(variable, low, high) & (CHAIN_SPREAD - 1))) & (this.capacity - 1);
+  }
+
   private grow(): void {
     this.capacity *= 2;
     const nodes = new Int32Array(this.capacity * STRIDE);
@@ -203,7 +211,7 @@ export class Diagrams {
     if (this.capacity <= MOST_RESULTS * STRIDE) this.results = new Int32Array(this.capacity);
     for (let node = 2; node < this.count; node++) {
       const at = node * STRIDE;
-      const chain = hash(nodes[at], nodes[at + 1], nodes[at + 2]) & (this.capacity - 1);
+      const chain = this.chainOf(nodes[at], nodes[at + 1], nodes[at + 2]);
       nodes[at + 3] = this.chains[chain];
       this.chains[chain] = node;
     }

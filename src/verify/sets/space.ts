@@ -13,8 +13,8 @@ const WIDTHS = {
   ip_src: 32,
   ipv6_src: 128,
   eth_src: 48,
-  in_port: 16,
   eth_dst: 48,
+  in_port: 16,
   /** Tags are as in `vlan_tci`: bit 12 says that there is one. */
   outer_tag: 16,
   inner_tag: 16,

@@ -3,15 +3,16 @@
 import { ones, type Masked } from "../../support/bits.js";
 import { remember } from "../../support/maps.js";
 import { ALL, NONE, variableOf, type Bdd, type Diagrams, type Variables } from "./bdd.js";
+import { keyOf, type BigKey } from "./big-key.js";
 
 /** Which bits are variables. */
 interface Layout {
   readonly mask: bigint;
   /** By bit, from the least significant; a constant bit has none. */
   readonly variables: readonly (number | undefined)[];
-  readonly words: Map<bigint, Word>;
+  readonly words: Map<BigKey, Word>;
   /** By mask, then by value. */
-  readonly tests: Map<bigint, Map<bigint, Bdd>>;
+  readonly tests: Map<BigKey, Map<BigKey, Bdd>>;
   /** Layouts that follow from this one, by the operation's key. */
   readonly derived: Map<string, Layout>;
   readonly id: number;
@@ -86,8 +87,8 @@ export class Words {
     const open = mask & layout.mask;
     if ((word.value & mask) !== (value & ~open)) return NONE;
     if (open === 0n) return ALL;
-    const known = remember(layout.tests, open, () => new Map<bigint, Bdd>());
-    return remember(known, value & open, () => {
+    const known = remember(layout.tests, keyOf(open), () => new Map<BigKey, Bdd>());
+    return remember(known, keyOf(value & open), () => {
       const [wanted, asked] = [value.toString(2), open.toString(2)];
       // From the last variable up, each step adds just one node.
       const reversed = layout.variables[0]! < layout.variables[1]!;
@@ -102,8 +103,9 @@ export class Words {
   }
 
   private word(layout: Layout, value: bigint): Word {
-    let word = layout.words.get(value);
-    if (!word) layout.words.set(value, (word = { id: this.count++, value, layout }));
+    const key = keyOf(value);
+    let word = layout.words.get(key);
+    if (!word) layout.words.set(key, (word = { id: this.count++, value, layout }));
     return word;
   }
 
