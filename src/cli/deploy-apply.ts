@@ -2,9 +2,9 @@
 import { createInterface } from "node:readline";
 import { sizeOf } from "../deploy/entries.js";
 import { execute, type Standing } from "../deploy/execute.js";
+import { fingerprintsOf, reportStaleSwitches } from "../deploy/fingerprint.js";
 import { hasChanges } from "../deploy/plan.js";
-import { fingerprintsOf, reportStaleSwitches } from "../deploy/saved-plan.js";
-import { formatPlan } from "../deploy/summary.js";
+import { formatPlan } from "../deploy/plan-text.js";
 import { Diagnostics, Refusal } from "../diagnostics/diagnostic.js";
 import { counted } from "../support/wording.js";
 import { textTable } from "../output/text-table.js";

@@ -1,17 +1,16 @@
 // What plan, apply and destroy have in common: from the command line to a plan.
 import { reportConflicts } from "../deploy/conflicts.js";
 import type { Driver } from "../deploy/driver.js";
+import { reportStaleSwitches } from "../deploy/fingerprint.js";
 import { emptyIntent, intentOf, type Intent, type Route } from "../deploy/intent.js";
-import { OvsDriver } from "../deploy/ovs/driver.js";
 import { makePlan, type Plan } from "../deploy/plan.js";
-import { RyuDriver } from "../deploy/ryu/driver.js";
-import { isSavedPlan, readSavedPlan, reportStaleSwitches } from "../deploy/saved-plan.js";
+import { isSavedPlan, readSavedPlan } from "../deploy/saved-plan.js";
 import { onlySwitches, withRemovedSwitches, withStraySwitches } from "../deploy/scope.js";
 import { summarise, type SwitchSummary } from "../deploy/summary.js";
 import { Refusal, type Diagnostics } from "../diagnostics/diagnostic.js";
 import { diskFiles } from "../host/disk-files.js";
 import type { DeployOptions } from "./deploy-options.js";
-import { loadCompilation, loadPolicyFile, reporting } from "./load.js";
+import { compileWithProgress, loadCompilation, loadPolicyFile, reporting } from "./load.js";
 import { startProgress } from "./progress.js";
 
 export interface Session {
@@ -36,24 +35,28 @@ export async function withPlan(
 ): Promise<void> {
   const input = await readInput(command, path, options);
   // An emptied file must not pass for a network that is in order, nor have every switch emptied as left behind.
-  if (input.intent.switches.length === 0) throw badUsage(`${path} declares no switch`);
-  const { owner, driver: driverName } = input.intent;
-  const driver =
-    driverName === "ryu"
-      ? new RyuDriver(owner, options.timeout)
-      : new OvsDriver(owner, { ...options, timeoutSeconds: options.timeout });
+  if (input.intent.switches.length === 0) throw new Refusal("bad-usage", undefined, `${path} declares no switch`);
+  const driver = await driverFor(input.intent, options);
   try {
     const plan = await reporting(async (_, diagnostics) => {
       const plan = await readSwitches(await inScope(input, driver, options, diagnostics), driver, diagnostics);
       if (!plan) return undefined;
       if (input.fingerprints) reportStaleSwitches(plan, input.fingerprints, diagnostics);
-      reportConflicts(plan, diagnostics, command === "plan" ? "warn" : options.takeOver ? "go on" : "refuse");
+      if (!options.takeOver) reportConflicts(plan, diagnostics, command === "plan" ? "warn" : "refuse");
       return plan;
     }, options);
+    // What --take-over asks for is shown, and does not count under --strict.
+    if (options.takeOver) await reporting((_, diagnostics) => reportConflicts(plan, diagnostics, "go on"));
     await work({ driver, plan, summarise: () => summarise(plan, input.earlier) });
   } finally {
     driver.close();
   }
+}
+
+async function driverFor({ owner, driver }: Intent, options: DeployOptions): Promise<Driver> {
+  if (driver === "ryu") return new (await import("../deploy/ryu/driver.js")).RyuDriver(owner, options.timeout);
+  const { OvsDriver } = await import("../deploy/ovs/driver.js");
+  return new OvsDriver(owner, { ...options, timeoutSeconds: options.timeout });
 }
 
 export async function readSwitches(
@@ -67,24 +70,29 @@ export async function readSwitches(
 }
 
 async function readInput(command: string, path: string, options: DeployOptions): Promise<Input> {
-  if (options.driver === "ovs" && options.ryu) throw badUsage("--ryu needs --driver ryu");
+  if (options.driver === "ovs" && options.ryu) throw new Refusal("bad-usage", undefined, "--ryu needs --driver ryu");
   const route: Route = { driver: options.driver ?? (options.ryu ? "ryu" : "ovs"), ryu: options.ryu };
   if (isSavedPlan(diskFiles, path)) {
-    if (command === "destroy") throw badUsage(`${path} is a saved plan, and destroy takes a policy`);
+    if (command === "destroy")
+      throw new Refusal("bad-usage", undefined, `${path} is a saved plan, and destroy takes a policy`);
     return readPlanFile(path, options);
   }
   if (command === "destroy") return { intent: emptyIntent(await loadPolicyFile(path), route) };
-  const intent = intentOf(await loadCompilation(path, { locked: options.locked }), route);
+  const compilation = await reporting(
+    (files, diagnostics) => compileWithProgress(path, files, diagnostics, options),
+    options,
+  );
+  const intent = intentOf(compilation, route);
   return { intent, earlier: options.previous ? intentOf(await loadCompilation(options.previous), route) : undefined };
 }
 
 function readPlanFile(path: string, options: DeployOptions): Input {
   const { intent, fingerprints } = readSavedPlan(diskFiles, path);
   if ((options.driver ?? (options.ryu ? "ryu" : intent.driver)) !== intent.driver) {
-    throw badUsage(`${path} was planned for --driver ${intent.driver}`);
+    throw new Refusal("bad-usage", undefined, `${path} was planned for --driver ${intent.driver}`);
   }
   const flag = (["previous", "prune", "locked"] as const).find((name) => options[name]);
-  if (flag) throw badUsage(`--${flag} cannot change a saved plan: pass it to \`ofcc plan\``);
+  if (flag) throw new Refusal("bad-usage", undefined, `--${flag} cannot change a saved plan: pass it to \`ofcc plan\``);
   const switches = intent.switches.map((at) => ({ ...at, address: options.ryu ?? at.address }));
   return { intent: { ...intent, switches }, fingerprints };
 }
@@ -99,8 +107,4 @@ async function inScope(
   if (input.earlier) intent = await withRemovedSwitches(intent, input.earlier, driver, diagnostics);
   if (options.switch) return onlySwitches(intent, options.switch);
   return input.fingerprints ? intent : withStraySwitches(intent, driver, diagnostics, options.prune === true);
-}
-
-function badUsage(message: string): Refusal {
-  return new Refusal("bad-usage", undefined, message);
 }

@@ -1,11 +1,9 @@
 // One switch: what it holds against what it should hold.
-import { createHash } from "node:crypto";
 import { holds } from "../support/bits.js";
 import { append } from "../support/maps.js";
 import type { LiveState } from "./driver.js";
 import {
   expires,
-  flowText,
   groupsNamedIn,
   haveSameEffect,
   keyOf,
@@ -43,17 +41,6 @@ export function compare(owner: number, intent: SwitchIntent, live: LiveState): S
   const isMoving = haveMoved(intent.flows, [...live.flows, ...live.unreadable]);
   const purges = [...live.unreadable, ...staleLearned(owner, intent, live, isMoving)];
   return { intent, live, changes: { flows, groups, purges }, conflicts, isMoving };
-}
-
-/** Equal while the switch holds the same things of ours, apart from those that come and go by themselves. */
-export function fingerprint({ live, conflicts }: SwitchPlan): string {
-  const lines = [
-    ...live.flows.filter((flow) => !expires(flow)).map(flowText),
-    ...live.unreadable.map(({ table, cookies, count }) => `${table} ${cookies.value}/${cookies.mask} ${count}`),
-    ...live.groups.map(({ text }) => text),
-    ...conflicts.map(({ foreign }) => flowText(foreign)),
-  ];
-  return createHash("sha256").update(lines.sort().join("\n")).digest("hex");
 }
 
 /** The tables that these flows' `learn` actions write to. */

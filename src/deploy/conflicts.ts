@@ -2,8 +2,8 @@
 import type { Diagnostics } from "../diagnostics/diagnostic.js";
 import { OWNER_MASK } from "../openflow/ownership.js";
 import type { Conflict, SwitchPlan } from "./compare.js";
-import { switchAndMore } from "./driver.js";
-import { flowText } from "./entries.js";
+import { switchAndMore } from "./switch-error.js";
+import { cited, flowText } from "./entries.js";
 import type { Plan } from "./plan.js";
 
 /** `plan` warns; `apply` and `destroy` refuse, or go on under --take-over. */
@@ -30,8 +30,9 @@ export function reportConflicts({ intent, switches }: Plan, diagnostics: Diagnos
     );
     for (const conflict of conflicts.slice(0, MOST_CONFLICTS_NAMED)) {
       const { foreign, ours } = conflict;
-      const harm = ours
-        ? `a flow for ${ours.source!.label} (${ours.source!.place}) would overwrite`
+      const source = ours?.source && cited(ours.source);
+      const harm = source
+        ? `a flow for ${source.label} (${source.place}) would overwrite`
         : "deleting a group of ours would also delete";
       const message = `on switch ${name}, ${harm} another owner's flow: ${flowText(foreign)}`;
       diagnostics.report(code, span, message, { hint: hintFor(conflict, stance) });

@@ -1,5 +1,4 @@
 import type { Diagnostics } from "../diagnostics/diagnostic.js";
-import type { Code } from "../diagnostics/catalogue.js";
 import type { Changes, FlowEntry, FlowRange, GroupEntry } from "./entries.js";
 import type { SwitchIntent } from "./intent.js";
 
@@ -34,27 +33,6 @@ export interface Driver {
   /** Switches beside the known ones that hold something of ours, each with the intent to empty it. */
   findStrays(known: readonly SwitchIntent[]): Promise<SwitchIntent[]>;
   close(): void;
-}
-
-/** The message is a sentence's end, such as "did not answer in 60 s". */
-export class SwitchError extends Error {
-  constructor(
-    readonly code: Code,
-    message: string,
-    readonly hint: string,
-  ) {
-    super(message);
-  }
-}
-
-/** Reports a `SwitchError` at its switch, and throws anything else on. It may stand for `more` switches too. */
-export function reportSwitchError(error: unknown, at: SwitchIntent, diagnostics: Diagnostics, more = 0): void {
-  if (!(error instanceof SwitchError)) throw error;
-  diagnostics.report(error.code, at.span, `${switchAndMore(at, more)} ${error.message}`, { hint: error.hint });
-}
-
-export function switchAndMore({ name }: SwitchIntent, more: number): string {
-  return more > 0 ? `switch ${name} and ${more} more` : `switch ${name}`;
 }
 
 export function reportMissingPorts(at: SwitchIntent, ports: ReadonlySet<number>, diagnostics: Diagnostics): void {

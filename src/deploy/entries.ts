@@ -1,14 +1,18 @@
 // Flows and groups as text in OVS's spelling, the one form in which wanted and live ones are compared.
+import { placeOf } from "../diagnostics/source.js";
+import type { Cause } from "../openflow/flow.js";
 import { asInput } from "../openflow/ovs-text.js";
 import { LEARNED_BIT, OWNER_MASK, ownerBits } from "../openflow/ownership.js";
 import type { Masked } from "../support/bits.js";
 
-/** What in the policy an entry is there for. */
-export interface Source {
+export interface Citation {
   readonly label: string;
   /** Such as "policy.ofc:12". */
   readonly place: string;
 }
+
+/** What in the policy an entry is there for. Few are ever shown, so a cause's line is looked up only by `cited`. */
+export type Source = Cause | Citation;
 
 /** A request body for Ryu, or a part of one. */
 export type RyuBody = Readonly<Record<string, unknown>>;
@@ -58,6 +62,10 @@ export interface Changes {
   readonly purges: readonly FlowRange[];
 }
 
+export function cited(source: Source): Citation {
+  return "place" in source ? source : { label: source.label, place: placeOf(source.span) };
+}
+
 export function entryOf<Entry>({ before, after }: Change<Entry>): Entry {
   return (after ?? before)!;
 }
@@ -97,6 +105,11 @@ export function keyText(flow: FlowEntry): string {
 
 export function groupsNamedIn(text: string): number[] {
   return text.includes("group:") ? [...text.matchAll(/group:(\d+)/g)].map((found) => Number(found[1])) : [];
+}
+
+/** Of a MAC as OVS and Ryu print it. */
+export function macValue(text: string): bigint {
+  return BigInt(`0x${text.replaceAll(":", "")}`);
 }
 
 export function staticCookies(owner: number): Masked {

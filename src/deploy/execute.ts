@@ -1,9 +1,12 @@
 // Carries a plan out, stage by stage. After a failure it takes back what it can, and finds out where each switch stands.
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Diagnostics } from "../diagnostics/diagnostic.js";
-import { compare, fingerprint, type SwitchPlan } from "./compare.js";
-import { reportSwitchError, SwitchError, type Driver } from "./driver.js";
+import { unique } from "../support/maps.js";
+import { compare, type SwitchPlan } from "./compare.js";
+import type { Driver } from "./driver.js";
+import { failingTo, reportSwitchError, SwitchError } from "./switch-error.js";
 import { expires, isLearned, sizeOf, type Change, type Changes } from "./entries.js";
+import { fingerprint } from "./fingerprint.js";
 import { inParallel } from "./in-parallel.js";
 import type { Plan } from "./plan.js";
 import { stagesOf, type Stage, type Step } from "./stages.js";
@@ -41,14 +44,14 @@ export async function execute(
       await driver.send(step.plan.intent, step.changes, advance);
     });
   }
-  const touched = plan.switches.filter((part) => begun.some((steps) => steps.some((step) => step.plan === part)));
+  const touched = unique(begun.flat().map((step) => step.plan));
   const wholes = touched.map((part) => ({ plan: part, changes: part.changes }));
   await attempt(wholes, (step) => finish(plan.intent.owner, step.plan, driver));
   if (!failed) return new Map([...standings, ...touched.map((part) => [part, "applied"] as const)]);
 
   if (driver.isAtomic) await takeBack(begun, driver);
   await inParallel(touched, driver.width, async (part) => {
-    standings.set(part, await standingOf(plan.intent.owner, part, driver));
+    standings.set(part, await standingOf(plan.intent.owner, part, driver).catch(failingTo<Standing>("unknown")));
   });
   return standings;
 }
@@ -98,12 +101,7 @@ function inverse({ flows, groups }: Changes): Changes {
 }
 
 async function standingOf(owner: number, plan: SwitchPlan, driver: Driver): Promise<Standing> {
-  try {
-    const now = compare(owner, plan.intent, await driver.read(plan.intent));
-    if (fingerprint(now) === fingerprint(plan)) return driver.isAtomic ? "put back" : "unchanged";
-    return sizeOf(now.changes) === 0 ? "applied" : "partly applied";
-  } catch (error) {
-    if (error instanceof SwitchError) return "unknown";
-    throw error;
-  }
+  const now = compare(owner, plan.intent, await driver.read(plan.intent));
+  if (fingerprint(now) === fingerprint(plan)) return driver.isAtomic ? "put back" : "unchanged";
+  return sizeOf(now.changes) === 0 ? "applied" : "partly applied";
 }

@@ -1,22 +1,21 @@
 // What the switches should hold, and how to reach them. It needs no policy to go with it, so a plan can be saved.
 import type { Compilation } from "../compilation.js";
 import { Refusal } from "../diagnostics/diagnostic.js";
-import { placeOf, type Span } from "../diagnostics/source.js";
+import type { Span } from "../diagnostics/source.js";
 import type { Policy, Switch } from "../model/policy.js";
-import type { Cause, Flow } from "../openflow/flow.js";
+import type { Flow } from "../openflow/flow.js";
 import { formatGroup, formatInstructions, formatMatch } from "../openflow/ovs-text.js";
 import { ryuFlow, ryuGroup } from "../openflow/ryu-json.js";
 import { switchSettings } from "../output/switch-settings.js";
 import type { SwitchProgram } from "../pipeline/program.js";
 import { HOST } from "../pipeline/state.js";
 import { ones } from "../support/bits.js";
-import { remember } from "../support/maps.js";
-import { formatOptions, type FlowEntry, type GroupEntry, type Source } from "./entries.js";
+import { formatOptions, type FlowEntry, type GroupEntry } from "./entries.js";
 import { receiptFor } from "./receipt.js";
 
 export type DriverName = "ovs" | "ryu";
 
-export interface PortNeed {
+interface PortNeed {
   readonly port: number;
   /** Such as "cache edge1". */
   readonly holds: string;
@@ -25,7 +24,7 @@ export interface PortNeed {
 }
 
 /** The settings that the flows rely on. */
-export interface Needs {
+interface Needs {
   readonly failSecure: boolean;
   readonly doubleTags: boolean;
   readonly ports: readonly PortNeed[];
@@ -61,14 +60,11 @@ export interface Route {
 }
 
 export function intentOf({ policy, program }: Compilation, route: Route): Intent {
-  const sources = new Map<Cause, Source>();
-  const sourceOf = (cause: Cause): Source =>
-    remember(sources, cause, () => ({ label: cause.label, place: placeOf(cause.span) }));
   return {
     driver: route.driver,
     owner: policy.network.cookie,
     tableNames: program.tableNames,
-    switches: program.switches.map((part) => switchIntent(policy, part, route, sourceOf)),
+    switches: program.switches.map((part) => switchIntent(policy, part, route)),
   };
 }
 
@@ -88,30 +84,23 @@ function emptySwitch(at: Switch, route: Route): SwitchIntent {
   return { name: at.name, span: at.span, dpid: at.dpid, address, flows: [], groups: [] };
 }
 
-function switchIntent(
-  policy: Policy,
-  { switch: at, flows, groups }: SwitchProgram,
-  route: Route,
-  sourceOf: (cause: Cause) => Source,
-): SwitchIntent {
+function switchIntent(policy: Policy, { switch: at, flows, groups }: SwitchProgram, route: Route): SwitchIntent {
   const neighbours = new Map<unknown, string>();
   for (const { ends } of policy.links) {
     ends.forEach((end, side) => end.switch === at && neighbours.set(end.port, ends[1 - side].switch.name));
   }
-  const entry = (flow: Flow): FlowEntry => {
-    return {
-      table: flow.table,
-      priority: flow.priority,
-      match: formatMatch(flow.match),
-      cookie: flow.cause.cookie,
-      options: flow.hardSeconds ? formatOptions(0, flow.hardSeconds) : "",
-      actions: formatInstructions(flow),
-      source: sourceOf(flow.cause),
-      toward: neighbours.get(portOf(flow)),
-      // The driver insists on OpenFlow 1.3, where Ryu reads only `actions`.
-      ryu: route.driver === "ryu" ? { ...ryuFlow(at.dpid, flow), instructions: undefined } : undefined,
-    };
-  };
+  const entry = (flow: Flow): FlowEntry => ({
+    table: flow.table,
+    priority: flow.priority,
+    match: formatMatch(flow.match),
+    cookie: flow.cause.cookie,
+    options: flow.hardSeconds ? formatOptions(0, flow.hardSeconds) : "",
+    actions: formatInstructions(flow),
+    source: flow.cause,
+    toward: neighbours.get(portOf(flow)),
+    // The driver insists on OpenFlow 1.3, where Ryu reads only `actions`.
+    ryu: route.driver === "ryu" ? { ...ryuFlow(at.dpid, flow), instructions: undefined } : undefined,
+  });
   const receipt = receiptFor(policy.network.cookie, flows);
   return {
     ...emptySwitch(at, route),
@@ -121,7 +110,7 @@ function switchIntent(
     groups: groups.map((group) => ({
       id: group.id,
       text: formatGroup(group),
-      source: sourceOf(group.cause),
+      source: group.cause,
       ryu: route.driver === "ryu" ? { ...ryuGroup(at.dpid, group) } : undefined,
     })),
     receipt: receipt && entry(receipt),

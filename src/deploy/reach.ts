@@ -3,7 +3,7 @@
 import type { Diagnostics } from "../diagnostics/diagnostic.js";
 import { append } from "../support/maps.js";
 import type { SwitchPlan } from "./compare.js";
-import { switchAndMore } from "./driver.js";
+import { switchAndMore } from "./switch-error.js";
 import { flowText, type FlowEntry } from "./entries.js";
 import type { Intent, SwitchIntent } from "./intent.js";
 
@@ -43,8 +43,7 @@ function looseEnds({ tableNames }: Intent, { intent, live }: SwitchPlan): Gap[] 
       hint: `add a flow such as "table=0,priority=0,actions=goto_table:${first}", or let \`tables\` begin at 0`,
     });
   }
-  const onward = new Set(intent.flows.map(({ actions }) => Number(/goto_table:(\d+)$/.exec(actions)?.[1] ?? first)));
-  for (const table of onward) {
+  for (const table of onwardTables(intent.flows)) {
     if (tableNames.has(table) || live.foreign.some((flow) => flow.table === table)) continue;
     gaps.push({
       message: `packets go on to table ${table}, which is empty, so they will be dropped`,
@@ -52,6 +51,17 @@ function looseEnds({ tableNames }: Intent, { intent, live }: SwitchPlan): Gap[] 
     });
   }
   return gaps;
+}
+
+function onwardTables(flows: readonly FlowEntry[]): Set<number> {
+  const tables = new Set<number>();
+  let previous = "";
+  for (const { actions } of flows) {
+    const table = actions !== previous && /goto_table:(\d+)$/.exec(actions)?.[1];
+    if (table) tables.add(Number(table));
+    previous = actions;
+  }
+  return tables;
 }
 
 /** Through Ryu, other owners' flows are read only where they might be in the way. */

@@ -1,13 +1,11 @@
 // When the path to a MAC changes, a switch may turn only after every switch further along its new path has. If the old
-// path was a -> b -> cache and the new one is b -> a -> cache, turning b first would make a loop. This is the ordered
-// update of Francois and Bonaventure, "Avoiding transient loops during the convergence of link-state routing
-// protocols" (2007).
+// path was a -> b -> cache and the new one is b -> a -> cache, turning b first would make a loop.
 //
 // A switch has routes for single MACs and default routes for blocks of them, and a default turns many MACs at once.
 import { holds, MAC_BITS, ones, type Masked } from "../support/bits.js";
 import { remember } from "../support/maps.js";
 import type { SwitchPlan } from "./compare.js";
-import { entryOf, type Change, type FlowEntry } from "./entries.js";
+import { entryOf, macValue, type Change, type FlowEntry } from "./entries.js";
 
 interface Paths {
   readonly wanted: ReadonlyMap<bigint, FlowEntry>;
@@ -47,7 +45,7 @@ export class Reroutes {
 
   private rankOfDefaults(at: Paths): number {
     if (!at.defaultsTurn) return 0;
-    return once(at, "defaults", () => {
+    return rankOnce(at, "defaults", () => {
       let rank = 1;
       for (const mac of this.lasting) {
         const change = at.changes.get(mac);
@@ -63,7 +61,7 @@ export class Reroutes {
     const route = from.wanted.get(mac) ?? from.defaults.find(([block]) => holds(block, mac))?.[1];
     const at = this.byName.get(route?.toward);
     if (!at) return 0;
-    return once(at, String(mac), () => {
+    return rankOnce(at, String(mac), () => {
       if (at.changes.has(mac)) return this.rankOfRoute(at, mac);
       return Math.max(this.settledBeyond(at, mac), at.wanted.has(mac) ? 0 : this.rankOfDefaults(at));
     });
@@ -95,13 +93,12 @@ export class Reroutes {
 
   private destinationOf({ table, match }: FlowEntry): Masked | undefined {
     const found = this.tables.has(table) && /^dl_dst=([\da-f:]+)(?:\/([\da-f:]+))?$/.exec(match);
-    const bits = (mac: string): bigint => BigInt(`0x${mac.replaceAll(":", "")}`);
-    return found ? { value: bits(found[1]), mask: found[2] ? bits(found[2]) : ones(MAC_BITS) } : undefined;
+    return found ? { value: macValue(found[1]), mask: found[2] ? macValue(found[2]) : ones(MAC_BITS) } : undefined;
   }
 }
 
 /** Two switches' defaults can each wait for the other. No order is safe then, and the second one asked goes first. */
-function once({ ranks }: Paths, key: string, work: () => number): number {
+function rankOnce({ ranks }: Paths, key: string, work: () => number): number {
   return remember(ranks, key, () => {
     ranks.set(key, 0);
     return work();

@@ -3,15 +3,16 @@
 import { createHash } from "node:crypto";
 import { closeSync, openSync, readSync, statSync } from "node:fs";
 import validate from "../../grammar/plan.schema.json?validator";
-import { Refusal, type Diagnostics } from "../diagnostics/diagnostic.js";
+import { Refusal } from "../diagnostics/diagnostic.js";
 import type { Files } from "../formats/files.js";
 import { jsonByLines, parseStored } from "../formats/stored-json.js";
 import { streamBlocks } from "../formats/text.js";
 import { writeAtomically } from "../host/write-atomically.js";
-import { LEARNED_BIT, ownsCookie, ownsGroup } from "../openflow/ownership.js";
+import { ownsGroup } from "../openflow/ownership.js";
 import { ryuNumber } from "../openflow/ryu-json.js";
-import { fingerprint } from "./compare.js";
-import type { FlowEntry } from "./entries.js";
+import { holds } from "../support/bits.js";
+import { cited, staticCookies, type FlowEntry, type GroupEntry } from "./entries.js";
+import { fingerprint } from "./fingerprint.js";
 import type { DriverName, Intent, SwitchIntent } from "./intent.js";
 import type { Plan } from "./plan.js";
 
@@ -25,6 +26,7 @@ export interface SavedPlan {
   readonly fingerprints: ReadonlyMap<string, string>;
 }
 
+/** `switch` is an index into the plan's switches. */
 type StoredFlow = Omit<FlowEntry, "cookie"> & { cookie: string; switch: number; isReceipt?: true };
 
 interface Stored {
@@ -33,7 +35,7 @@ interface Stored {
   readonly owner: number;
   readonly tables: [number, string][];
   readonly switches: (Pick<SwitchIntent, "name" | "address" | "capacity" | "needs"> & { dpid: string; seen: string })[];
-  readonly groups: (SwitchIntent["groups"][number] & { switch: number })[];
+  readonly groups: (GroupEntry & { switch: number })[];
   readonly flows: StoredFlow[];
 }
 
@@ -52,6 +54,7 @@ function formatSavedPlan({ intent, switches }: Plan): string {
     switch: index,
     ...flow,
     cookie: ryuNumber(flow.cookie),
+    source: cited(flow.source!),
   });
   const stored: Stored = {
     format: FORMAT,
@@ -69,7 +72,9 @@ function formatSavedPlan({ intent, switches }: Plan): string {
         seen: fingerprint(plan),
       };
     }),
-    groups: intent.switches.flatMap(({ groups }, index) => groups.map((group) => ({ switch: index, ...group }))),
+    groups: intent.switches.flatMap(({ groups }, index) =>
+      groups.map((group) => ({ switch: index, ...group, source: cited(group.source!) })),
+    ),
     flows: intent.switches.flatMap(({ flows, receipt }, index) => [
       ...flows.map((flow) => store(flow, index)),
       ...(receipt ? [{ ...store(receipt, index), isReceipt: true as const }] : []),
@@ -109,9 +114,13 @@ export function readSavedPlan(files: Files, path: string): SavedPlan {
   if (checksum !== checksumOf(stored)) throw damaged("the plan has been changed since it was made");
 
   const switches = stored.switches.map(({ name, dpid, address, capacity, needs }) => ({
-    ...{ name, dpid: BigInt(dpid), address, capacity, needs },
+    name,
+    dpid: BigInt(dpid),
+    address,
+    capacity,
+    needs,
     flows: [] as FlowEntry[],
-    groups: [] as SwitchIntent["groups"][number][],
+    groups: [] as GroupEntry[],
     receipt: undefined as FlowEntry | undefined,
   }));
   for (const { switch: index, ...group } of stored.groups) {
@@ -119,32 +128,20 @@ export function readSavedPlan(files: Files, path: string): SavedPlan {
       throw damaged(`group ${group.id} is not the plan's own`);
     switches[index].groups.push(group);
   }
-  for (const { switch: index, isReceipt, ...rest } of stored.flows) {
-    const flow = { ...rest, cookie: BigInt(rest.cookie) };
-    if (!switches[index] || !ownsCookie(stored.owner, flow.cookie) || flow.cookie & LEARNED_BIT) {
-      throw damaged(`the flow with cookie ${rest.cookie} is not the plan's own`);
+  const ours = staticCookies(stored.owner);
+  for (const each of stored.flows) {
+    const { switch: index, table, priority, match, options, actions, source, toward, ryu } = each;
+    const flow = { table, priority, match, cookie: BigInt(each.cookie), options, actions, source, toward, ryu };
+    if (!switches[index] || !holds(ours, flow.cookie)) {
+      throw damaged(`the flow with cookie ${each.cookie} is not the plan's own`);
     }
-    if (isReceipt) switches[index].receipt = flow;
+    if (each.isReceipt) switches[index].receipt = flow;
     else switches[index].flows.push(flow);
   }
   return {
     intent: { driver: stored.driver, owner: stored.owner, tableNames: new Map(stored.tables), switches },
     fingerprints: new Map(stored.switches.map(({ name, seen }) => [name, seen])),
   };
-}
-
-export function fingerprintsOf({ switches }: Plan): Map<string, string> {
-  return new Map(switches.map((plan) => [plan.intent.name, fingerprint(plan)]));
-}
-
-export function reportStaleSwitches(plan: Plan, seen: ReadonlyMap<string, string>, diagnostics: Diagnostics): void {
-  for (const part of plan.switches) {
-    const { name, span } = part.intent;
-    if (fingerprint(part) === seen.get(name)) continue;
-    diagnostics.report("stale-plan", span, `switch ${name} has changed since the plan was made`, {
-      hint: "plan again; to finish an apply that was cut short, run `ofcc apply POLICY`",
-    });
-  }
 }
 
 function holdsSomethingElse(path: string): boolean {

@@ -1,14 +1,17 @@
 // Which switches a run is about: those of the policy, and those that it has left behind.
-import { closest } from "fastest-levenshtein";
 import { Diagnostics, Refusal } from "../diagnostics/diagnostic.js";
-import { SwitchError, type Driver } from "./driver.js";
+import { closest } from "../model/suggest.js";
+import { listed } from "../support/wording.js";
+import type { Driver } from "./driver.js";
+import { SwitchError } from "./switch-error.js";
 import type { Intent, SwitchIntent } from "./intent.js";
 
 export function onlySwitches(intent: Intent, names: readonly string[]): Intent {
   const known = intent.switches.map(({ name }) => name);
   const unknown = names.find((name) => !known.includes(name));
   if (unknown !== undefined) {
-    const hint = known.length > 0 ? `did you mean ${closest(unknown, known)}?` : undefined;
+    const meant = closest(unknown, known);
+    const hint = meant ? `did you mean ${meant}?` : `there are ${listed(known)}`;
     throw new Refusal("bad-usage", undefined, `--switch: there is no switch named ${unknown}`, { hint });
   }
   return { ...intent, switches: intent.switches.filter(({ name }) => names.includes(name)) };

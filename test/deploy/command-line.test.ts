@@ -62,6 +62,7 @@ test("flags that make no sense are refused by name", async () => {
   expect((await site.run("apply", "users.json")).stderr).toContain("neither a policy nor a saved plan");
   for (const [flags, words] of [
     [["--switch", "ap3"], "did you mean ap1"],
+    [["--switch", "kitchen"], "there are core, ap1, ap2"],
     [["--driver", "ryu"], "no-controller"],
     [["--ryu", "127.0.0.1:8080"], "like http://"],
     [["--out", "policy.ofc"], "a file of its own"],
@@ -73,6 +74,17 @@ test("flags that make no sense are refused by name", async () => {
   expect((await site.run("apply", "empty.ofc", "--previous", "policy.ofc", "--yes")).stderr).toContain("no switch");
   site.env = { ...ovs.env, PATH: site.folder };
   expect((await site.plan()).stderr).toContain("error[no-ovs-tools]");
+});
+
+test("--strict stops at the policy's own warnings, and not at what --take-over asks for", async () => {
+  const site = await buildSite(ovs, undefined, triangle());
+  site.write(triangle("steer web -> c1").replace("10.0.1.11;", "10.0.1.11; drain;"));
+  expect(await site.tryApply("--strict")).toMatchObject({ status: 1, stderr: expect.stringContaining("drained") });
+  expect(site.ours("core")).toEqual([]);
+  site.write(triangle());
+  ovs.ofctl(["add-flow", "ap2", "priority=0,actions=NORMAL"]);
+  expect((await site.plan("--strict")).status).toBe(1);
+  expect((await site.apply("--strict", "--take-over")).stderr).toContain("warning[take-over]");
 });
 
 test("a server that is not Ryu is an error, whatever it answers", async () => {

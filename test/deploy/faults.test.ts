@@ -139,6 +139,14 @@ test("a switch that goes away midway is reported, and the others are put back", 
   expect([site.ours("core"), site.ours("ap1")]).toEqual(before);
 });
 
+test("a bundle that cannot be written fails the apply like any other fault", async () => {
+  const site = await buildSite(ovs, undefined, triangle());
+  site.env = { ...ovs.env, TMPDIR: join(site.folder, "absent") };
+  const { status, stdout, stderr } = await site.tryApply();
+  expect([status, stderr]).toEqual([1, expect.stringMatching(/cannot-write.*switch core.*absent: it does not exist/)]);
+  expect(stdout).toContain("Every switch is as it was");
+});
+
 test("a switch that restarts between two steps is no success", async () => {
   const site = await buildSite(ovs, undefined, triangle());
   await site.apply();
@@ -176,6 +184,8 @@ test("a local bridge's settings are checked under any spelling of its socket, an
       .replace("0x11 }", '0x11; connect "unix:ap1.mgmt" }')
       .replace("0x12 }", `0x12; connect "unix:${site.folder}/run/ap2.mgmt" }`),
   );
+  await expectRefusal(site, /ap1 needs a gre port at 4[^]*ap2 needs fail_mode=secure/);
+  site.write(text.replace("0x11 }", '0x11; connect "ap1.mgmt" }').replace("0x12 }", '0x12; connect "system@ap2" }'));
   await expectRefusal(site, /ap1 needs a gre port at 4[^]*ap2 needs fail_mode=secure/);
 });
 

@@ -17,7 +17,7 @@ export function register(program: Command): void {
 async function run(path: string, options: DeployOptions): Promise<void> {
   const { withPlan } = await import("../deploy-session.js");
   const { hasChanges } = await import("../../deploy/plan.js");
-  const { formatPlan } = await import("../../deploy/summary.js");
+  const { formatPlan } = await import("../../deploy/plan-text.js");
   const { writeSavedPlan } = await import("../../deploy/saved-plan.js");
   await withPlan("plan", path, options, async ({ plan, summarise }) => {
     const summaries = summarise();

@@ -1,16 +1,12 @@
 // Reaches switches with ovs-ofctl. Each `send` is one bundle, which the switch commits whole or not at all.
-import { realpathSync } from "node:fs";
-import { parse, resolve } from "node:path";
 import type { Diagnostics } from "../../diagnostics/diagnostic.js";
 import { readDumpedFlow } from "../../openflow/dump.js";
 import { LEARNED_BIT, ownsCookie, ownsGroup } from "../../openflow/ownership.js";
-import type { Masked } from "../../support/bits.js";
 import { byCodePoint } from "../../support/order.js";
-import { reportMissingPorts, SwitchError, type Driver, type LiveState } from "../driver.js";
+import { reportMissingPorts, type Driver, type LiveState } from "../driver.js";
+import { failingTo, SwitchError } from "../switch-error.js";
 import {
-  flowText,
   formatOptions,
-  keyText,
   learnedCookies,
   sizeOf,
   staticCookies,
@@ -20,6 +16,8 @@ import {
 } from "../entries.js";
 import { inParallel } from "../in-parallel.js";
 import type { SwitchIntent } from "../intent.js";
+import { cookieFilter, formatBundle } from "./bundle.js";
+import { localBridge } from "./local-bridge.js";
 import { checkSettings, readDatabase, type LocalDatabase } from "./settings.js";
 import { ofctl, type ToolOptions } from "./tools.js";
 
@@ -78,7 +76,8 @@ export class OvsDriver implements Driver {
   }
 
   async send(at: SwitchIntent, changes: Changes, advance: (count: number) => void): Promise<void> {
-    if (sizeOf(changes) > 0) await ofctl(this.options, "bundle", at.address, { argument: "-", input: bundle(changes) });
+    if (sizeOf(changes) > 0)
+      await ofctl(this.options, "bundle", at.address, { argument: "-", input: formatBundle(changes) });
     advance(sizeOf(changes));
   }
 
@@ -92,21 +91,17 @@ export class OvsDriver implements Driver {
     const used = new Set(known.flatMap(({ address }) => localBridge(address) ?? []));
     const bridges = used.size > 0 ? [...((await this.localDatabase())?.bridges.keys() ?? [])] : [];
     const others = bridges.filter((bridge) => !used.has(bridge)).sort(byCodePoint);
-    const found = await inParallel(others, this.width, async (address): Promise<SwitchIntent[]> => {
-      try {
-        if ((await this.count({ address })) === 0 && (await this.readGroups(address)).length === 0) return [];
-        const { dpid } = await this.show(address);
-        return known.some((at) => at.dpid === dpid) ? [] : [{ name: address, dpid, address, flows: [], groups: [] }];
-      } catch (error) {
-        // Such as other software's bridge that speaks no OpenFlow 1.3.
-        if (error instanceof SwitchError) return [];
-        throw error;
-      }
-    });
-    return found.flat();
+    // Other software's bridge may speak no OpenFlow 1.3.
+    const found = await inParallel(others, this.width, (bridge) => this.ifHoldingOurs(bridge).catch(failingTo([])));
+    return found.flat().filter(({ dpid }) => !known.some((at) => at.dpid === dpid));
   }
 
   close(): void {}
+
+  private async ifHoldingOurs(address: string): Promise<SwitchIntent[]> {
+    if ((await this.count({ address })) === 0 && (await this.readGroups(address)).length === 0) return [];
+    return [{ name: address, dpid: (await this.show(address)).dpid, address, flows: [], groups: [] }];
+  }
 
   private localDatabase(): Promise<LocalDatabase | undefined> {
     return (this.database ??= readDatabase(this.options));
@@ -124,39 +119,5 @@ export class OvsDriver implements Driver {
   private async readGroups(address: string): Promise<GroupEntry[]> {
     const lines = (await ofctl(this.options, "dump-groups", address)).matchAll(/^ *(group_id=(\d+),.*)/gm);
     return [...lines].map(([, text, id]) => ({ id: Number(id), text })).filter(({ id }) => ownsGroup(this.owner, id));
-  }
-}
-
-/** Groups come before the flows that name them and go after. Deletions come before additions, to make room. */
-function bundle({ flows, groups, purges }: Changes): string {
-  const lines: string[] = [];
-  for (const { after } of groups) if (after) lines.push(`group add_or_mod ${after.text}`);
-  for (const { table, cookies } of purges) lines.push(`flow delete table=${table},${cookieFilter(cookies)}`);
-  for (const { before, after } of flows) {
-    if (!after) lines.push(`flow delete_strict cookie=0x${before!.cookie.toString(16)}/-1,${keyText(before!)}`);
-  }
-  // Unlike `modify`, `add` also sets the cookie and the timeouts. It keeps the counters.
-  for (const { after } of flows) if (after) lines.push(`flow add ${flowText(after)}`);
-  for (const { before, after } of groups) if (!after) lines.push(`group delete group_id=${before!.id}`);
-  return `${lines.join("\n")}\n`;
-}
-
-function cookieFilter({ value, mask }: Masked): string {
-  return `cookie=0x${value.toString(16)}/0x${mask.toString(16)}`;
-}
-
-/**
- * The bridge's name, where the target is one of this machine's: by name, or by its socket in OVS's own folder. That
- * folder is where OVS starts a relative path, and it has two names wherever /var/run is a link to /run.
- */
-function localBridge(address: string): string | undefined {
-  if (!/[:/]/.test(address)) return address;
-  if (address.includes(":") && !address.startsWith("unix:")) return undefined;
-  const folder = process.env.OVS_RUNDIR || "/var/run/openvswitch";
-  const { dir, name, ext } = parse(resolve(folder, address.replace(/^unix:/, "")));
-  try {
-    return ext === ".mgmt" && realpathSync(dir) === realpathSync(folder) ? name : undefined;
-  } catch {
-    return undefined;
   }
 }

@@ -2,6 +2,6 @@
 import { run, type Job } from "./run.js";
 
 process.on("message", async ({ id, job }: { id: number; job: Job }) => {
-  const outcome = await (async () => run(job))().catch(() => undefined);
+  const outcome = await run(job).catch(() => undefined);
   process.send!({ id, outcome }, () => {});
 });

@@ -4,7 +4,7 @@ import * as http from "node:http";
 import * as https from "node:https";
 import { setTimeout as sleep } from "node:timers/promises";
 import { errorCode } from "../../host/system-error.js";
-import { SwitchError } from "../driver.js";
+import { SwitchError } from "../switch-error.js";
 
 export interface Reply {
   readonly status: number;

@@ -2,7 +2,8 @@
 // so no answer is believed until something shows that it is whole.
 import { ryuNumber } from "../../openflow/ryu-json.js";
 import type { Masked } from "../../support/bits.js";
-import { SwitchError } from "../driver.js";
+import { listed } from "../../support/wording.js";
+import { SwitchError } from "../switch-error.js";
 import type { RyuBody } from "../entries.js";
 import type { Reply, RyuClient } from "./client.js";
 import { isListedFlow, type ListedFlow } from "./listing.js";
@@ -48,8 +49,9 @@ export class Datapath {
     let previous = 0;
     for (let attempt = 1; attempt <= ATTEMPTS; attempt++) {
       const { items, isWhole } = await this.ask<Item>(what, body);
-      if (!items || isWhole || (items.length > 0 && (what === "aggregateflow" || items.length === previous)))
-        return items;
+      if (!items || isWhole) return items;
+      // A late answer is whole if it can have only one item, or if it is as long as the one before.
+      if (items.length > 0 && (what === "aggregateflow" || items.length === previous)) return items;
       previous = items.length;
     }
     throw new SwitchError(
@@ -84,10 +86,9 @@ export class Datapath {
     const reply = await this.client.request(`stats/${path}`, body);
     if (reply.status !== 404) return reply;
     const known = (await connectedSwitches(this.client)).map(ryuNumber);
-    const others = known.length > 8 ? `${known.slice(0, 8).join(", ")} and more` : known.join(", ") || "none";
     throw new SwitchError(
       "switch-unreachable",
-      `is not connected to Ryu at ${this.client.name} with dpid ${ryuNumber(this.dpid)}; Ryu has ${others}`,
+      `is not connected to Ryu at ${this.client.name} with dpid ${ryuNumber(this.dpid)}; Ryu has ${listed(known) || "none"}`,
       "check that the switch is up, that Ryu is its controller, and that its setup.sh has been run",
     );
   }

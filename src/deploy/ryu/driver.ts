@@ -4,7 +4,8 @@ import { ryuNumber } from "../../openflow/ryu-json.js";
 import { remember, unique } from "../../support/maps.js";
 import { ascending } from "../../support/order.js";
 import { tablesLearnedBy } from "../compare.js";
-import { reportMissingPorts, SwitchError, type Driver, type LiveState } from "../driver.js";
+import { reportMissingPorts, type Driver, type LiveState } from "../driver.js";
+import { failingTo, SwitchError } from "../switch-error.js";
 import { haveSameEffect, keyOf, learnedCookies, staticCookies, type Changes, type FlowRange } from "../entries.js";
 import type { SwitchIntent } from "../intent.js";
 import { tablesInUse, takeCensus } from "./census.js";
@@ -69,9 +70,9 @@ export class RyuDriver implements Driver {
     const seen = new Set(known.map(({ dpid }) => dpid));
     for (const address of unique(known.map((at) => at.address))) {
       // A Ryu that is down is reported with the switches that need it.
-      for (const dpid of (await connectedSwitches(this.client(address)).catch(ignoring([]))).sort(ascending)) {
+      for (const dpid of (await connectedSwitches(this.client(address)).catch(failingTo([]))).sort(ascending)) {
         const at = { name: ryuNumber(dpid), dpid, address, flows: [], groups: [] };
-        if (!seen.has(dpid) && (await this.holdsOurs(at).catch(ignoring(false)))) strays.push(at);
+        if (!seen.has(dpid) && (await this.holdsOurs(at).catch(failingTo(false)))) strays.push(at);
         seen.add(dpid);
       }
     }
@@ -121,11 +122,4 @@ async function checkRole(datapath: Datapath): Promise<void> {
 function wrongVersion(version: string): SwitchError {
   const hint = "run the switch's setup.sh, or `ovs-vsctl set Bridge BRIDGE protocols=OpenFlow13`";
   return new SwitchError("wrong-protocol", `speaks OpenFlow ${version} with Ryu, and ofcc needs 1.3`, hint);
-}
-
-function ignoring<T>(fallback: T): (error: unknown) => T {
-  return (error) => {
-    if (error instanceof SwitchError) return fallback;
-    throw error;
-  };
 }

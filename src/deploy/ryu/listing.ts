@@ -3,8 +3,8 @@ import { ipAddress } from "../../formats/libraries.js";
 import type { Match } from "../../openflow/flow.js";
 import { formatMatch } from "../../openflow/ovs-text.js";
 import { ryuMatch } from "../../openflow/ryu-json.js";
-import { ones, type Masked } from "../../support/bits.js";
-import { formatOptions, type FlowEntry, type RyuBody } from "../entries.js";
+import { addressBits, MAC_BITS, ones, type Masked } from "../../support/bits.js";
+import { formatOptions, macValue, type FlowEntry, type RyuBody } from "../entries.js";
 
 type Fields = Readonly<Record<string, string | number>>;
 
@@ -107,40 +107,37 @@ function postedAction(action: Fields): string {
 
 function typedMatch(fields: Fields): Match | undefined {
   if (!Object.keys(fields).every((name) => OUR_FIELDS.test(name))) return undefined;
-  const { in_port: inPort, dl_type: type, nw_proto: number, dl_vlan: tag, tp_dst: dstPort } = fields;
+  const { in_port: inPort, dl_type: type, nw_proto: ipProtocol, dl_vlan: tag, tp_dst: dstPort } = fields;
   const family = ({ 0x0800: 4, 0x86dd: 6 } as const)[type as 0x0800];
-  const protocol = ({ 6: "tcp", 17: "udp" } as const)[number as 6];
-  const vlan =
-    tag === "0x0000"
-      ? "untagged"
-      : tag === "0x1000/0x1000"
-        ? "tagged"
-        : /^\d+$/.test(`${tag}`)
-          ? Number(tag)
-          : undefined;
+  const protocol = ({ 6: "tcp", 17: "udp" } as const)[ipProtocol as 6];
+  const vlan = tag === undefined ? undefined : typedVlan(String(tag));
   if (typeof inPort === "string" || typeof dstPort === "string") return undefined;
-  if ((type !== undefined && !family) || (number !== undefined && !protocol)) return undefined;
+  if ((type !== undefined && !family) || (ipProtocol !== undefined && !protocol)) return undefined;
   if (tag !== undefined && vlan === undefined) return undefined;
-  const mac = (text: string): bigint => BigInt(`0x${text.replaceAll(":", "")}`);
   const address = (text: string): bigint => new (ipAddress()[family === 4 ? "Address4" : "Address6"])(text).bigInt();
-  const width = family === 4 ? 32 : 128;
   try {
     return {
       inPort,
       metadata: masked(fields.metadata, 64, BigInt),
-      ethSrc: masked(fields.dl_src, 48, mac),
-      ethDst: masked(fields.dl_dst, 48, mac),
+      ethSrc: masked(fields.dl_src, MAC_BITS, macValue),
+      ethDst: masked(fields.dl_dst, MAC_BITS, macValue),
       vlan,
       ip: family && {
         family,
-        src: masked(fields.nw_src ?? fields.ipv6_src, width, address),
-        dst: masked(fields.nw_dst ?? fields.ipv6_dst, width, address),
+        src: masked(fields.nw_src ?? fields.ipv6_src, addressBits(family), address),
+        dst: masked(fields.nw_dst ?? fields.ipv6_dst, addressBits(family), address),
         transport: protocol && { protocol, dstPort },
       },
     };
   } catch {
     return undefined;
   }
+}
+
+function typedVlan(tag: string): Match["vlan"] {
+  if (tag === "0x0000") return "untagged";
+  if (tag === "0x1000/0x1000") return "tagged";
+  return /^\d+$/.test(tag) ? Number(tag) : undefined;
 }
 
 function masked(field: string | number | undefined, width: number, read: (text: string) => bigint): Masked | undefined {

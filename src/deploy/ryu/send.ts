@@ -5,7 +5,7 @@ import { counted } from "../../support/wording.js";
 import { exactly, holds } from "../../support/bits.js";
 import { append } from "../../support/maps.js";
 import { ascending } from "../../support/order.js";
-import { SwitchError } from "../driver.js";
+import { SwitchError } from "../switch-error.js";
 import {
   entryOf,
   flowText,

@@ -1,0 +1,83 @@
+// A plan in words.
+import { harmless } from "../diagnostics/render/harmless.js";
+import { textTable } from "../output/text-table.js";
+import { counted } from "../support/wording.js";
+import type { SwitchPlan } from "./compare.js";
+import { cited, flowText, isLearned, sizeOf, type Change, type Source } from "./entries.js";
+import type { Plan } from "./plan.js";
+import { noCounts, type CauseCounts, type Counts, type SwitchSummary } from "./summary.js";
+
+const MOST_CAUSES_SHOWN = 40;
+
+export function formatPlan(plan: Plan, summaries: readonly SwitchSummary[], verbose: boolean): string {
+  const changing = summaries.filter((_, index) => sizeOf(plan.switches[index].changes) > 0);
+  if (changing.length === 0) return `No changes: ${counted(summaries.length, "switch", "switches")} checked.\n`;
+  const cells = (counts: Counts): number[] => [counts.add, counts.modify, counts.delete];
+  const signed = ({ add, modify, delete: gone }: Counts): string =>
+    add + modify + gone ? `+${add} ~${modify} -${gone}` : "";
+  const bySwitch = textTable(
+    ["switch", "add", "change", "delete", "groups", "learned"],
+    changing.map((part) => [part.name, ...cells(part), signed(part.groups), part.forget ? `-${part.forget}` : ""]),
+  );
+  const causes = causesOf(changing);
+  const shown = verbose ? causes : causes.slice(0, MOST_CAUSES_SHOWN);
+  const more = causes.length > shown.length ? `and ${causes.length - shown.length} more, which --verbose lists\n` : "";
+  const byCause = textTable(
+    ["for", "at", "add", "change", "delete"],
+    shown.map((cause) => [cause.label, cause.place, ...cells(cause)]),
+  );
+  const total = changing.flatMap((part) => [part, part.groups]).reduce(addTo, noCounts());
+  const where = `${changing.length} of ${counted(summaries.length, "switch", "switches")}`;
+  return [
+    ...(verbose ? plan.switches.filter(({ changes }) => sizeOf(changes) > 0).map(formatEach) : []),
+    ...(causes.length > 0 ? [byCause + more] : []),
+    bySwitch,
+    `Plan: ${total.add} to add, ${total.modify} to change, ${total.delete} to delete, on ${where}.\n`,
+  ].join("\n");
+}
+
+function formatEach({ intent, changes }: SwitchPlan): string {
+  const lines = [`${intent.name}:`];
+  const list = <Entry extends { source?: Source }>(
+    all: readonly Change<Entry>[],
+    text: (entry: Entry) => string,
+  ): void => {
+    for (const { before, after } of all) {
+      if (before) lines.push(`- ${text(before)}`);
+      if (!after) continue;
+      const { place, label } = cited(after.source!);
+      lines.push(`+ ${text(after)}  # ${place} ${label}`);
+    }
+  };
+  list(changes.groups, (group) => group.text);
+  list(changes.flows, flowText);
+  for (const range of changes.purges.filter(({ count }) => count > 0)) {
+    const kind = isLearned(range) ? "learned" : "unreadable";
+    lines.push(`- ${counted(range.count, `${kind} flow`)} in table ${range.table}`);
+  }
+  return lines.map((line) => `${harmless(line)}\n`).join("");
+}
+
+/** The largest first, and otherwise in the order of a packet's way. */
+function causesOf(summaries: readonly SwitchSummary[]): CauseCounts[] {
+  const size = (counts: Counts): number => counts.add + counts.modify + counts.delete;
+  const causes = summaries.length === 1 ? summaries[0].causes : mergedByLabel(summaries);
+  return causes.toSorted((a, b) => size(b) - size(a));
+}
+
+function mergedByLabel(summaries: readonly SwitchSummary[]): CauseCounts[] {
+  const merged = new Map<string, CauseCounts>();
+  for (const cause of summaries.flatMap(({ causes }) => causes)) {
+    const known = merged.get(cause.label);
+    if (known) addTo(known, cause);
+    else merged.set(cause.label, { ...cause });
+  }
+  return [...merged.values()];
+}
+
+function addTo(total: Counts, counts: Counts): Counts {
+  total.add += counts.add;
+  total.modify += counts.modify;
+  total.delete += counts.delete;
+  return total;
+}
