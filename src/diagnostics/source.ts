@@ -19,15 +19,18 @@ export interface Span {
 
 const lineStarts = new WeakMap<SourceFile, number[]>();
 
-function findLineStarts(text: string): number[] {
+function findLineStarts({ text }: SourceFile): number[] {
   const starts = [0];
-  for (const ending of text.matchAll(/\r\n?|\n/g)) starts.push(ending.index + ending[0].length);
+  for (let index = 0; index < text.length; index++) {
+    const sign = text[index];
+    if (sign === "\n" || (sign === "\r" && text[index + 1] !== "\n")) starts.push(index + 1);
+  }
   return starts;
 }
 
 /** Both count from 1; the column counts UTF-16 units, as editors do. */
 export function locate(file: SourceFile, offset: number): { line: number; column: number } {
-  const starts = remember(lineStarts, file, () => findLineStarts(file.text));
+  const starts = remember(lineStarts, file, findLineStarts);
   let low = 0;
   for (let high = starts.length - 1; low < high;) {
     const middle = (low + high + 1) >> 1;

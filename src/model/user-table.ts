@@ -5,8 +5,7 @@ import { append, remember } from "../support/maps.js";
 import { quoted } from "../support/wording.js";
 import { spanOf, textOf, type Item } from "../syntax/tree.js";
 import { Cursor } from "./forms/cursor.js";
-import type { Form, Located, Naming, Reading } from "./forms/form.js";
-import { newName } from "./forms/names.js";
+import { declare, type Form, type Naming, type Reading } from "./forms/form.js";
 import type { DraftOf, Drafts } from "./language/declarations.js";
 import { userProperties } from "./language/steering.js";
 import type { Reference } from "./names.js";
@@ -26,11 +25,10 @@ type Column = keyof typeof COLUMNS;
 const NONE: readonly never[] = [];
 const A_GROUP = ["group"] as const;
 const A_USER = ["user"] as const;
-const userName = newName("user");
 
 /** A cell of the `group` column. */
 export interface Membership {
-  readonly group: Located<string>;
+  readonly group: Item;
   readonly user: Naming;
 }
 
@@ -63,7 +61,7 @@ export function readUserTable(
     for (const item of wordsIn(row, "group")) {
       const name = readNewName(item.text);
       if (name instanceof Problem) name.report(diagnostics, item);
-      else memberships.push({ group: { value: name, span: item }, user: user.naming });
+      else memberships.push({ group: item, user: user.naming });
     }
   }
 }
@@ -73,56 +71,58 @@ export function joinGroups(memberships: readonly Membership[], groups: Drafts["g
   const positions = new Map(groups.map(({ naming }, index) => [naming.value, index]));
   const spellings = new Map(groups.map(({ naming }) => [naming.value.toLowerCase(), naming.value]));
   const joined = new Map<number, Reference<"user">[]>();
+  function declareGroup(group: Item): number {
+    // A second group would leave this user out of the first one's rules, in silence.
+    const meant = remember(spellings, group.text.toLowerCase(), () => group.text);
+    if (meant !== group.text) {
+      const hint = `Write ${meant}, or declare both groups in the policy.`;
+      const message = `the groups ${quoted(group.text)} and ${quoted(meant)} differ only in letter case`;
+      new Problem("wrong-case", message, { hint, write: meant }).report(reading.diagnostics, group);
+    }
+    const naming = declare(reading, "group", group.text, group);
+    return groups.push({ naming, values: { members: [] }, spans: {}, damaged: false }) - 1;
+  }
   for (const { group, user } of memberships) {
-    let position = positions.get(group.value);
-    if (position === undefined) {
-      // A second group would leave this user out of the first one's rules, in silence.
-      const meant = remember(spellings, group.value.toLowerCase(), () => group.value);
-      if (meant !== group.value) {
-        const hint = `Write ${meant}, or declare both groups in the policy.`;
-        const message = `the groups ${quoted(group.value)} and ${quoted(meant)} differ only in letter case`;
-        new Problem("wrong-case", message, { hint, write: meant }).report(reading.diagnostics, group.span);
-      }
-      const naming: Naming = { kind: "group", ...group };
-      reading.namings.push(naming);
-      positions.set(
-        group.value,
-        (position = groups.push({ naming, values: { members: [] }, spans: {}, damaged: false }) - 1),
-      );
-    } else reading.references.push({ name: group.value, span: group.span, kinds: A_GROUP, target: undefined });
-    append(joined, position, { name: user.value, span: group.span, kinds: A_USER, target: user });
+    let position = positions.get(group.text);
+    if (position === undefined) positions.set(group.text, (position = declareGroup(group)));
+    else reading.references.push({ name: group.text, span: group, kinds: A_GROUP, target: undefined });
+    append(joined, position, { name: user.value, span: group, kinds: A_USER, target: user });
   }
   for (const [position, members] of joined) {
-    groups[position] = { ...groups[position], values: { members: [...groups[position].values.members, ...members] } };
+    groups[position] = { ...groups[position], values: { members: groups[position].values.members.concat(members) } };
   }
 }
 
 function readUser(row: Row<Column>, reading: Reading, damaged: boolean): DraftOf<"user"> {
-  const spans: Partial<Record<keyof typeof userProperties, Span>> = {};
-  function cell<T>(column: "ip" | "mac" | "at" | "vlan", form: Form<T>): readonly T[] {
-    const items = wordsIn(row, column);
-    if (items.length === 0) return NONE;
-    spans[column] = spanOf(items[0], items[items.length - 1]);
-    const values = items.map((item) => readWord(form, item, reading));
-    return values.includes(undefined) ? values.filter((value) => value !== undefined) : (values as T[]);
-  }
-  const { file, start, end } = row.span("name");
-  const naming = readWord(userName, { file, start, end, kind: "word", text: row.text("name") }, reading)!;
-  const { ip, mac, at, vlan } = userProperties;
-  const tags = cell("vlan", vlan.form);
+  const naming = declare(reading, "user", row.text("name"), row.span("name"));
+  const name = readNewName(naming.value);
+  if (name instanceof Problem) name.report(reading.diagnostics, naming.span);
+  const [ip, mac, at, vlan] = [wordsIn(row, "ip"), wordsIn(row, "mac"), wordsIn(row, "at"), wordsIn(row, "vlan")];
+  const spans = { ip: spanOfAll(ip), mac: spanOfAll(mac), at: spanOfAll(at), vlan: spanOfAll(vlan) };
+  const tags = readWords(userProperties.vlan.form, vlan, reading);
   if (tags.length > 1) {
     reading.diagnostics.report("duplicate-property", spans.vlan, "a user has at most one VLAN", {
       hint: "Keep one, or leave the cell empty for any.",
     });
   }
   const values = {
-    ip: cell("ip", ip.form),
-    mac: cell("mac", mac.form),
-    at: cell("at", at.form),
+    ip: readWords(userProperties.ip.form, ip, reading),
+    mac: readWords(userProperties.mac.form, mac, reading),
+    at: readWords(userProperties.at.form, at, reading),
     vlan: tags[0],
     demand: NONE,
   };
   return { naming, values, spans, damaged };
+}
+
+function spanOfAll(items: readonly Item[]): Span | undefined {
+  return items.length > 0 ? spanOf(items[0], items[items.length - 1]) : undefined;
+}
+
+function readWords<T>(form: Form<T>, items: readonly Item[], reading: Reading): readonly T[] {
+  if (items.length === 0) return NONE;
+  const values = items.map((item) => readWord(form, item, reading));
+  return values.includes(undefined) ? values.filter((value) => value !== undefined) : (values as T[]);
 }
 
 function readWord<T>(form: Form<T>, item: Item, reading: Reading): T | undefined {

@@ -7,10 +7,12 @@ import type { Solution } from "./solution.js";
 import { loadsSent, type Problem } from "./solvers/problem.js";
 import type { Space } from "./space.js";
 import type { Demand, Survey } from "./survey.js";
-import { byCost } from "./ties.js";
+import { byCost, clearlyLess } from "./ties.js";
 
 /** There may be thousands of users, so each gets a smaller share of steps than a whole placement. */
 const USER_EFFORT = 0.02;
+
+const NO_CHOICE = { chosen: [], cost: 0, bound: 0, optimal: true, server: () => undefined, serving: () => [] };
 
 export interface PlacerOptions {
   readonly effort?: number;
@@ -75,8 +77,7 @@ export class Placer {
       if (tasks.length > 1) this.options.onProgress?.(placed.size / tasks.length);
       const { user, demand } = task;
       if (!this.takes(task)) {
-        const solution = { placement, user, demand, chosen: [], cost: 0, bound: 0, optimal: true, serving: () => [] };
-        placed.set(task, { solution });
+        placed.set(task, { solution: { placement, user, demand, ...NO_CHOICE } });
         continue;
       }
       const pin = pinOf(task);
@@ -133,18 +134,33 @@ export class Placer {
   private solutionOf({ user, demand }: Task, { problem, demandCount }: Question, found: Reply): Solution {
     const { placement, space, sites, caches, survey } = this;
     const assigned = assignedByNode(problem, demandCount, found);
-    const serving = (at: Switch): Cache[] => {
+    const distanceTo = (site: number, node: number): number =>
+      found.sites.length > 64 ? space.between(node, sites[site]) : space.between(sites[site], node);
+    // Sites ascend, and the sort is stable, so a tie goes to the first name.
+    const server = (at: Switch): Cache | undefined => {
       const node = survey.nodeOf(at);
-      const distanceTo = (site: number): number =>
-        found.sites.length > 64 ? space.between(node, sites[site]) : space.between(sites[site], node);
-      const isAssigned = (site: number): number => Number(assigned?.get(node) === site);
-      return found.sites
-        .map((site) => ({ site, distance: distanceTo(site) }))
-        .filter(({ distance }) => distance < Infinity)
-        .sort((a, b) => isAssigned(b.site) - isAssigned(a.site) || byCost(a.distance, b.distance) || a.site - b.site)
-        .map(({ site }) => caches[site]);
+      if (assigned?.has(node)) return caches[assigned.get(node)!];
+      let nearest: Cache | undefined;
+      let least = Infinity;
+      for (const site of found.sites) {
+        const distance = distanceTo(site, node);
+        if (!clearlyLess(distance, least)) continue;
+        nearest = caches[site];
+        least = distance;
+      }
+      return nearest;
     };
-    return { placement, user, demand, chosen: found.sites.map((site) => caches[site]), ...figuresOf(found), serving };
+    const serving = (at: Switch): Cache[] => {
+      const first = server(at);
+      const others = found.sites
+        .map((site) => ({ cache: caches[site], distance: distanceTo(site, survey.nodeOf(at)) }))
+        .filter(({ cache, distance }) => cache !== first && distance < Infinity)
+        .sort((a, b) => byCost(a.distance, b.distance));
+      return first ? [first, ...others.map(({ cache }) => cache)] : [];
+    };
+    const chosen = found.sites.map((site) => caches[site]);
+    const { cost, bound, optimal } = figuresOf(found);
+    return { placement, user, demand, chosen, cost, bound, optimal, server, serving };
   }
 }
 

@@ -12,6 +12,8 @@ export interface Solution {
   readonly optimal: boolean;
   /** Demand above 0, with traces and logs counted. Empty for a user who has none. */
   readonly demand: ReadonlyMap<Switch, number>;
+  /** The first of `serving`, which is quicker to find alone. */
+  server(at: Switch): Cache | undefined;
   /** The chosen caches that the switch can reach: the one that serves it first, then the others by distance and name. */
   serving(at: Switch): readonly Cache[];
 }

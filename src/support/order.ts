@@ -6,8 +6,9 @@ export function byCodePoint(a: string, b: string): number {
   return (a.codePointAt(index) ?? -1) - (b.codePointAt(index) ?? -1);
 }
 
+/** Names are ASCII, where the quicker order of code units is the same. */
 export function byName(a: { readonly name: string }, b: { readonly name: string }): number {
-  return byCodePoint(a.name, b.name);
+  return a.name < b.name ? -1 : Number(a.name !== b.name);
 }
 
 export function ascending<T extends number | bigint>(a: T, b: T): number {

@@ -14,7 +14,10 @@ export type EntityOf<K extends Kind> = Extract<Entity, { kind: K }>;
 /** What has been built so far. A name that leads to nothing has had its error already, so lookups just skip it. */
 export class Scope {
   readonly diagnostics: Diagnostics;
-  private readonly built = new Map<Naming, Entity>();
+  /** By `Naming.index`. */
+  private readonly built: (Entity | undefined)[];
+  /** One member of each kind, so that a large group is searched once however many rules name it. */
+  private readonly samples = new Map<Group, Group["members"]>();
 
   constructor(
     readonly reading: Reading,
@@ -23,6 +26,7 @@ export class Scope {
     readonly whole: boolean,
   ) {
     this.diagnostics = reading.diagnostics;
+    this.built = reading.namings.map(() => undefined);
   }
 
   /** Whether nothing has gone wrong so far. Checks on how much a list holds mean nothing otherwise. */
@@ -31,12 +35,12 @@ export class Scope {
   }
 
   define<T extends Entity>(naming: Naming, entity: T): T {
-    this.built.set(naming, entity);
+    this.built[naming.index] = entity;
     return entity;
   }
 
   get<K extends Kind>(reference: Reference<K> | undefined): EntityOf<K> | undefined {
-    return reference?.target && (this.built.get(reference.target) as EntityOf<K> | undefined);
+    return reference?.target && (this.built[reference.target.index] as EntityOf<K> | undefined);
   }
 
   /** Each once. */
@@ -58,9 +62,7 @@ export class Scope {
 
   /** The group's members, or none if one of them is of a kind that the reference does not take. */
   checked(group: Group, { kinds, span }: Reference): Group["members"] {
-    const stranger = remember(this.samples, group, () => [
-      ...new Map(group.members.map((member) => [member.kind, member])).values(),
-    ]).find(({ kind }) => !kinds.includes(kind));
+    const stranger = remember(this.samples, group, firstOfEachKind).find(({ kind }) => !kinds.includes(kind));
     if (!stranger) return group.members;
     const wanted = describeKinds(kinds.filter((kind) => kind !== "group"));
     this.diagnostics.report(
@@ -73,9 +75,11 @@ export class Scope {
     );
     return [];
   }
+}
 
-  /** One member of each kind, so that a large group is searched once however many rules name it. */
-  private readonly samples = new Map<Group, Group["members"]>();
+function firstOfEachKind({ members }: Group): Group["members"] {
+  const seen = new Set<Kind>();
+  return members.filter(({ kind }) => !seen.has(kind) && seen.add(kind));
 }
 
 export function declared({ naming, spans }: { naming: Naming; spans: Declared["spans"] }): Declared {

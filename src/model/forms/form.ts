@@ -59,6 +59,8 @@ export interface Located<T> {
 
 export interface Naming extends Located<string> {
   readonly kind: Kind;
+  /** Its position in `Reading.namings`. */
+  readonly index: number;
 }
 
 /** Asks what may stand at one place, for an editor. */
@@ -83,4 +85,10 @@ export interface Reading {
 
 export function newReading(diagnostics: Diagnostics, probe?: Probe): Reading {
   return { diagnostics, namings: [], references: [], excused: new Set(), probe };
+}
+
+export function declare({ namings }: Reading, kind: Kind, value: string, span: Span): Naming {
+  const naming = { kind, value, span, index: namings.length };
+  namings.push(naming);
+  return naming;
 }

@@ -9,7 +9,7 @@ import { readNewName } from "../values/words.js";
 import { block } from "./block.js";
 import { map, sequence } from "./combine.js";
 import type { Cursor } from "./cursor.js";
-import type { Body, Form, Naming, Properties } from "./form.js";
+import { declare, type Body, type Form, type Naming, type Properties } from "./form.js";
 
 /** A range becomes one flow for each port. */
 export const MAX_PORTS_IN_RANGE = 4096;
@@ -25,9 +25,7 @@ export function newName(kind: Kind): Form<Naming> {
       const item = cursor.take();
       const name = readNewName(item.text);
       if (name instanceof Problem) cursor.report(name, item);
-      const naming = { kind, value: item.text, span: spanOf(item) };
-      cursor.reading.namings.push(naming);
-      return naming;
+      return declare(cursor.reading, kind, item.text, spanOf(item));
     },
   };
 }

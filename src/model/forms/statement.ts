@@ -26,6 +26,7 @@ export function readStatement(statement: Statement, properties: Properties, read
  */
 function splitDangling(statement: Statement, properties: Properties): Statement[] | undefined {
   const { file, items } = statement;
+  if (!file.text.slice(statement.start, items[items.length - 1].start).includes("\n")) return undefined;
   let starts: number[] | undefined;
   for (let index = 1; index < items.length - 1; index++) {
     const { kind, end } = items[index - 1];

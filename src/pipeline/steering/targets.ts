@@ -40,10 +40,11 @@ export class Targets {
     if (typeof target === "string") return this.remembered(rule, target, () => ({ families: FAMILIES, way: target }));
     if (target.kind === "cache") return this.through(rule, at, [target]);
     if (target.kind === "pool") return this.through(rule, at, target.caches.toSorted(byName));
-    const serving = (solution ?? this.solutionsOf(target)[0])?.serving(at) ?? [];
-    if (serving.length === 0) return undefined;
-    const hasElse = rule.fallbacks.length > 0 || rule.otherwise;
-    const first = hasElse ? serving[0] : (serving.find((cache) => !cache.drain) ?? serving[0]);
+    solution ??= this.solutionsOf(target)[0];
+    const server = solution?.server(at);
+    if (!server) return undefined;
+    const stays = !server.drain || rule.fallbacks.length > 0 || rule.otherwise;
+    const first = stays ? server : (solution.serving(at).find((cache) => !cache.drain) ?? server);
     // The switch reaches this cache, so the target is the same at every switch that it serves.
     const byCache = remember(this.placed, rule, () => new Map<Cache, Target>());
     return remember(byCache, first, () => this.through(rule, at, [first]));
