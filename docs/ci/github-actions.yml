@@ -1,5 +1,6 @@
 # Copy to .github/workflows/ofcc.yml, in a repository that has policy.ofc and lists ofcc in its package.json.
 # Jobs that touch switches need a runner with the label `network` that can reach them and has ovs-ofctl.
+# For actionlint, list that label under `self-hosted-runner` in .github/actionlint.yaml.
 name: ofcc
 
 on:
@@ -40,7 +41,10 @@ jobs:
         run: |
           if git cat-file -e "$BASE:$POLICY" 2>/dev/null; then
             old=$(mktemp -d) && git archive "$BASE" | tar -x -C "$old"
-            ofcc diff "$old/$POLICY" "$POLICY" --format markdown >> "$GITHUB_STEP_SUMMARY"
+            # The base may be a broken policy that this change mends.
+            if ofcc check "$old/$POLICY" 2>/dev/null; then
+              ofcc diff "$old/$POLICY" "$POLICY" --format markdown >> "$GITHUB_STEP_SUMMARY"
+            fi
           fi
 
   plan:
@@ -74,7 +78,7 @@ jobs:
         run: |
           if git cat-file -e "$BASE:$POLICY" 2>/dev/null; then
             old=$(mktemp -d) && git archive "$BASE" | tar -x -C "$old"
-            set -- --previous "$old/$POLICY"
+            if ofcc check "$old/$POLICY" 2>/dev/null; then set -- --previous "$old/$POLICY"; fi
           fi
           ofcc apply "$POLICY" --yes "$@"
 

@@ -23,7 +23,8 @@ review:
     - |
       if git cat-file -e "$CI_MERGE_REQUEST_DIFF_BASE_SHA:$POLICY" 2>/dev/null; then
         old=$(mktemp -d) && git archive "$CI_MERGE_REQUEST_DIFF_BASE_SHA" | tar -x -C "$old"
-        ofcc diff "$old/$POLICY" "$POLICY"
+        # The base may be a broken policy that this change mends.
+        if ofcc check "$old/$POLICY" 2>/dev/null; then ofcc diff "$old/$POLICY" "$POLICY"; fi
       fi
 
 plan:
@@ -38,7 +39,8 @@ apply:
   stage: deploy
   tags: [network]
   environment: network
-  # Two applies must not run at once.
+  # Two applies must not run at once. Set this group's process_mode to oldest_first through GitLab's API, or an older
+  # commit may be applied last.
   resource_group: ofcc-apply
   rules:
     - if: $CI_PIPELINE_SOURCE == "push" && $CI_COMMIT_BRANCH == $CI_DEFAULT_BRANCH
@@ -46,7 +48,7 @@ apply:
     - |
       if git cat-file -e "$CI_COMMIT_BEFORE_SHA:$POLICY" 2>/dev/null; then
         old=$(mktemp -d) && git archive "$CI_COMMIT_BEFORE_SHA" | tar -x -C "$old"
-        set -- --previous "$old/$POLICY"
+        if ofcc check "$old/$POLICY" 2>/dev/null; then set -- --previous "$old/$POLICY"; fi
       fi
       ofcc apply "$POLICY" --yes "$@"
 

@@ -58,6 +58,12 @@ test.each(Object.keys(PIPELINES))("%s reviews, applies and finds drift", async (
   expect(site.ours("ap2")).toEqual([]);
   ovs.ofctl(["del-flows", "ap1", "table=0"]);
   expectJob("drift", "", 2, "on 1 of 2 switches");
+
+  const mended = readFileSync(join(site.folder, "policy.ofc"), "utf8");
+  const broken = commit("steer web -> nowhere\n").output.trim();
+  commit(mended);
+  expectJob("review", broken, 0, "");
+  expectJob("apply", broken, 0, "Applied to 1 switch");
 });
 
 test("the pre-commit hook judges what is staged", async () => {
