@@ -2,10 +2,10 @@
 import { Refusal, type Diagnostics } from "../diagnostics/diagnostic.js";
 import type { Files } from "../formats/files.js";
 import type { Policy } from "../model/policy.js";
-import { memberRequests, type CountedUrl } from "./admit.js";
 import { ADMITTED_SUFFIX, formatAdmitted, memberName, readAdmitted } from "./admitted-file.js";
 import { pathBeside } from "./beside-policy.js";
 import type { Log } from "./logs.js";
+import { memberRequests, type CountedUrl } from "./member-requests.js";
 
 export interface MemberReport {
   readonly exchange: string;

@@ -4,14 +4,14 @@ import type { Diagnostics } from "../diagnostics/diagnostic.js";
 import type { Files } from "../formats/files.js";
 import { jsonByLines, parseStored } from "../formats/stored-json.js";
 import type { Cache, Exchange, Policy, RemoteCache } from "../model/policy.js";
-import { formatAddress } from "../support/address-text.js";
+import { formatEndpoint } from "../support/address-text.js";
 import { readBeside } from "./beside-policy.js";
 
 export const ADMITTED_SUFFIX = ".admitted";
-export const LISTS = ["admit", "push"] as const;
+const LISTS = ["admit", "push"] as const;
 const FORMAT = 1;
 
-export type Member = Cache | RemoteCache;
+type Member = Cache | RemoteCache;
 
 /** Whole `http://` or `https://` URLs of printable ASCII with no space, in code-point order. */
 export interface MemberLists {
@@ -31,9 +31,7 @@ interface Entry {
 }
 
 export function memberName(member: Member): string {
-  if (member.kind === "cache") return member.name;
-  const address = formatAddress(member.address);
-  return `${member.address.family === 6 ? `[${address}]` : address}:${member.port}`;
+  return member.kind === "cache" ? member.name : formatEndpoint(member.address, member.port);
 }
 
 /** An entry for every member of every exchange. Its lists are empty until `admit --write` has run. */

@@ -6,7 +6,8 @@ import type { Policy } from "../model/policy.js";
 import { remember } from "../support/maps.js";
 import { byCodePoint } from "../support/order.js";
 import { requestUrl } from "./engines/urls.js";
-import { asksForObject, eachRequest, placeFinder, type Log } from "./logs.js";
+import { asksForObject, placeFinder } from "./log-clients.js";
+import { eachRequest, type Log } from "./logs.js";
 
 export interface Asked {
   requests: number;

@@ -1,16 +1,15 @@
-// The access logs that `relocate`, `admit` and `usage` are given, and who and where their requests come from.
+// The access logs that `relocate`, `admit` and `usage` are given.
 import { posix } from "node:path";
+import { badUsage } from "../diagnostics/bad-usage.js";
 import { Refusal, type Diagnostics } from "../diagnostics/diagnostic.js";
 import type { Files } from "../formats/files.js";
 import { expandPattern, isPattern } from "../formats/glob.js";
 import type { LoggedRequest } from "../formats/requests/request.js";
 import { streamRequests } from "../formats/requests/stream.js";
 import { SkippedLines } from "../formats/skipped.js";
-import type { Cache, Policy, Switch } from "../model/policy.js";
-import { userFinder } from "../placement/demand/clients.js";
-import { switchFinder } from "../placement/demand/tally.js";
-import { formatAddress } from "../support/address-text.js";
+import type { Policy } from "../model/policy.js";
 import { memberName } from "./admitted-file.js";
+import { clientSpeller } from "./log-clients.js";
 
 export interface Log {
   readonly path: string;
@@ -29,7 +28,7 @@ export function findLogs(policy: Pick<Policy, "caches" | "exchanges">, files: Fi
   for (const argument of given) {
     const [, writer, pattern = argument] = (!files.kind(argument) && /^([^=/]+)=(.+)$/s.exec(argument)) || [];
     if (writer !== undefined && !writers.has(writer)) {
-      throw new Refusal("bad-usage", undefined, `"${writer}" in "${argument}" is not one of the policy's caches`);
+      throw badUsage(`"${writer}" in "${argument}" is not one of the policy's caches`);
     }
     const paths = !files.kind(pattern) && isPattern(pattern) ? expandPattern(files, ".", pattern) : [pattern];
     if (paths.length === 0) throw new Refusal("unreadable-file", undefined, `no file matches ${pattern}`);
@@ -50,12 +49,13 @@ export function eachRequest(
   hint: string,
   take: (request: LoggedRequest, writer: string | undefined) => string | undefined,
 ): void {
+  const withPlainClient = clientSpeller();
   let [taken, refused] = [0, 0];
   for (const { path, writer } of logs) {
     const skipped = new SkippedLines();
     const refusedBefore = refused;
     for (const request of streamRequests(files, path, skipped)) {
-      const reason = take(request, request.cache ?? writer);
+      const reason = take(withPlainClient(request), request.cache ?? writer);
       if (reason === undefined) taken++;
       else {
         refused++;
@@ -67,38 +67,4 @@ export function eachRequest(
   if (taken === 0 && refused > 0) {
     throw new Refusal("no-usable-requests", undefined, "no request in the logs could be counted", { hint });
   }
-}
-
-/** Preloads, drops and health checks come over loopback. */
-export function isLoopback(client: string | undefined): boolean {
-  return client === "127.0.0.1" || client === "::1";
-}
-
-/** Whether it shows demand for an object that a cache could hold. */
-export function asksForObject({ method = "GET", status = 200, client }: LoggedRequest): boolean {
-  return method === "GET" && [200, 203, 206, 304].includes(status) && !isLoopback(client);
-}
-
-/** Finds a cache by its name or by an address of its own. */
-export function cacheFinder(policy: Policy): (client: string | undefined) => Cache | undefined {
-  const caches = new Map<string, Cache>();
-  for (const cache of policy.caches) {
-    for (const key of [cache.name, ...cache.addresses.map(formatAddress)]) caches.set(key, cache);
-  }
-  return (client) => (client === undefined ? undefined : caches.get(client.replace(/^::ffff:(?=\d+\.)/, "")));
-}
-
-/** The switches at which a request may have been made, with shares that sum to 1. Empty where nothing tells. */
-export function placeFinder(policy: Policy): (request: LoggedRequest, writer?: string) => [Switch, number][] {
-  const [findSwitch, findCache, findUser] = [switchFinder(policy), cacheFinder(policy), userFinder(policy.users)];
-  return ({ place, client }, writer) => {
-    const told = place === undefined ? findCache(client)?.at.switch : findSwitch(place);
-    if (told || place !== undefined) return told ? [[told, 1]] : [];
-    const user = client === undefined ? undefined : findUser(client);
-    const usual = [...(user?.demand ?? [])].filter(([, amount]) => amount > 0);
-    const logger = usual.length === 1 ? undefined : findCache(writer);
-    if (logger) return [[logger.at.switch, 1]];
-    const sum = usual.reduce((total, [, amount]) => total + amount, 0);
-    return usual.map(([at, amount]) => [at, amount / sum]);
-  };
 }

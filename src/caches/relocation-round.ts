@@ -5,12 +5,13 @@ import { addressIn } from "../model/devices.js";
 import type { Content, Policy } from "../model/policy.js";
 import { linkCosts, switchGraph } from "../placement/link-costs.js";
 import { formatAddress } from "../support/address-text.js";
+import { sum } from "../support/sum.js";
 import { pathBeside } from "./beside-policy.js";
+import { moveItems, type Move, type RoundOptions } from "./catalogue-moves.js";
 import { holdingsOf, idAt, recordsOf, type Slot } from "./holdings.js";
 import { itemDemand } from "./item-demand.js";
 import type { Log } from "./logs.js";
 import { formatMoves, MOVES_SUFFIX, readMoves } from "./moves-file.js";
-import { relocate, type Move, type RoundOptions } from "./relocate.js";
 import { chooseMethod, Routes } from "./relocation.js";
 
 export interface ReportedMove extends Omit<Move, "item" | "from" | "to"> {
@@ -51,7 +52,7 @@ export function relocationRound(
   const rounds = [...holdingsOf(policy, recorded, diagnostics)].map(([content, before]) => ({
     content,
     completed: repeated ? 0 : before.filter(({ previous }) => previous).length,
-    ...relocate(content, before, demand, routes, { ...options, repeated }),
+    ...moveItems(content, before, demand, routes, { ...options, repeated }),
   }));
   const operations = { "per-item": 0, proxy: 0, hybrid: 0 };
   for (const { content, moves } of rounds) {
@@ -63,7 +64,7 @@ export function relocationRound(
   }
   const report = {
     requests: demand.requests,
-    completed: rounds.reduce((sum, { completed }) => sum + completed, 0),
+    completed: sum(rounds.map(({ completed }) => completed)),
     moves: rounds.flatMap(({ content, moves }) => moves.map((move) => reported(content, move))),
     operations,
   };

@@ -55,7 +55,7 @@ export class Routes {
 export type Demand = Iterable<readonly [at: number, requests: number]>;
 
 /** Requests times distance, were the item at `place`. */
-export function deliveryCost(routes: Routes, demand: Demand, place: number): number {
+function deliveryCost(routes: Routes, demand: Demand, place: number): number {
   const distance = routes.distancesTo(place);
   let cost = 0;
   for (const [at, requests] of demand) if (requests > 0) cost += requests * distance[at];

@@ -6,7 +6,8 @@ import type { Policy } from "../model/policy.js";
 import { userFinder } from "../placement/demand/clients.js";
 import { remember } from "../support/maps.js";
 import { byCodePoint } from "../support/order.js";
-import { cacheFinder, eachRequest, isLoopback, type Log } from "./logs.js";
+import { cacheFinder, isLoopback } from "./log-clients.js";
+import { eachRequest, type Log } from "./logs.js";
 
 export const USAGE_COUNTS = ["requests", "bytes", "hits", "hitBytes", "partial"] as const;
 
@@ -31,16 +32,17 @@ export function usageOf(
   policy: Policy,
   files: Files,
   logs: readonly Log[],
-  { by, since, until }: UsageOptions,
+  { by, since = -Infinity, until = Infinity }: UsageOptions,
   diagnostics: Diagnostics,
 ): { users: UsageRow[]; total: UsageCounts } {
   const [findUser, findCache] = [userFinder(policy.users), cacheFinder(policy)];
   const rows = new Map<string, UsageRow>();
   const total = noUsage();
+  const needsTimes = Number.isFinite(since) || Number.isFinite(until);
   eachRequest(files, logs, diagnostics, HINT, (request) => {
     const { client, bytes, time } = request;
-    if (time === undefined && (since ?? until) !== undefined) return "with no time";
-    if (time! < since! || time! >= until!) return undefined;
+    if (time === undefined && needsTimes) return "with no time";
+    if (time !== undefined && (time < since || time >= until)) return undefined;
     if (client === undefined) return "with no client";
     // The cache that fetched these bytes logs them again when it passes them on.
     if (findCache(client) || isLoopback(client)) return undefined;

@@ -6,6 +6,7 @@ import { fingerprintsOf, reportStaleSwitches } from "../deploy/fingerprint.js";
 import { hasChanges } from "../deploy/plan.js";
 import { formatPlan } from "../deploy/plan-text.js";
 import { Diagnostics, Refusal } from "../diagnostics/diagnostic.js";
+import { sum } from "../support/sum.js";
 import { counted } from "../support/wording.js";
 import { textTable } from "../output/text-table.js";
 import type { DeployOptions } from "./deploy-options.js";
@@ -25,7 +26,7 @@ export async function carryOut(session: Session, options: DeployOptions): Promis
   }
 
   const diagnostics = new Diagnostics();
-  const size = plan.switches.reduce((sum, part) => sum + sizeOf(part.changes), 0);
+  const size = sum(plan.switches.map(({ changes }) => sizeOf(changes)));
   const progress = await startProgress("applying", size);
   let done = 0;
   const executing = execute(plan, driver, diagnostics, (count) => progress.update((done += count)));

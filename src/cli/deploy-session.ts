@@ -7,7 +7,8 @@ import { makePlan, type Plan } from "../deploy/plan.js";
 import { isSavedPlan, readSavedPlan } from "../deploy/saved-plan.js";
 import { onlySwitches, withRemovedSwitches, withStraySwitches } from "../deploy/scope.js";
 import { summarise, type SwitchSummary } from "../deploy/summary.js";
-import { Refusal, type Diagnostics } from "../diagnostics/diagnostic.js";
+import { badUsage } from "../diagnostics/bad-usage.js";
+import type { Diagnostics } from "../diagnostics/diagnostic.js";
 import { diskFiles } from "../host/disk-files.js";
 import type { DeployOptions } from "./deploy-options.js";
 import { compileWithProgress, loadCompilation, loadPolicyFile, reporting } from "./load.js";
@@ -35,7 +36,7 @@ export async function withPlan(
 ): Promise<void> {
   const input = await readInput(command, path, options);
   // An emptied file must not pass for a network that is in order, nor have every switch emptied as left behind.
-  if (input.intent.switches.length === 0) throw new Refusal("bad-usage", undefined, `${path} declares no switch`);
+  if (input.intent.switches.length === 0) throw badUsage(`${path} declares no switch`);
   const driver = await driverFor(input.intent, options);
   try {
     const plan = await reporting(async (_, diagnostics) => {
@@ -70,11 +71,10 @@ export async function readSwitches(
 }
 
 async function readInput(command: string, path: string, options: DeployOptions): Promise<Input> {
-  if (options.driver === "ovs" && options.ryu) throw new Refusal("bad-usage", undefined, "--ryu needs --driver ryu");
+  if (options.driver === "ovs" && options.ryu) throw badUsage("--ryu needs --driver ryu");
   const route: Route = { driver: options.driver ?? (options.ryu ? "ryu" : "ovs"), ryu: options.ryu };
   if (isSavedPlan(diskFiles, path)) {
-    if (command === "destroy")
-      throw new Refusal("bad-usage", undefined, `${path} is a saved plan, and destroy takes a policy`);
+    if (command === "destroy") throw badUsage(`${path} is a saved plan, and destroy takes a policy`);
     return readPlanFile(path, options);
   }
   if (command === "destroy") return { intent: emptyIntent(await loadPolicyFile(path), route) };
@@ -89,10 +89,10 @@ async function readInput(command: string, path: string, options: DeployOptions):
 function readPlanFile(path: string, options: DeployOptions): Input {
   const { intent, fingerprints } = readSavedPlan(diskFiles, path);
   if ((options.driver ?? (options.ryu ? "ryu" : intent.driver)) !== intent.driver) {
-    throw new Refusal("bad-usage", undefined, `${path} was planned for --driver ${intent.driver}`);
+    throw badUsage(`${path} was planned for --driver ${intent.driver}`);
   }
   const flag = (["previous", "prune", "locked"] as const).find((name) => options[name]);
-  if (flag) throw new Refusal("bad-usage", undefined, `--${flag} cannot change a saved plan: pass it to \`ofcc plan\``);
+  if (flag) throw badUsage(`--${flag} cannot change a saved plan: pass it to \`ofcc plan\``);
   const switches = intent.switches.map((at) => ({ ...at, address: options.ryu ?? at.address }));
   return { intent: { ...intent, switches }, fingerprints };
 }

@@ -4,6 +4,7 @@ import type { Log } from "../caches/logs.js";
 import type { Diagnostics } from "../diagnostics/diagnostic.js";
 import type { Files } from "../formats/files.js";
 import type { Policy } from "../model/policy.js";
+import { sum } from "../support/sum.js";
 import { reporting } from "./load.js";
 import { startProgress } from "./progress.js";
 
@@ -23,10 +24,7 @@ export async function readingLogs<T>(
   const { findLogs } = await import("../caches/logs.js");
   return reporting(async (files, diagnostics) => {
     const logs = findLogs(policy, files, given);
-    const progress = await startProgress(
-      "reading logs",
-      logs.map(sizeOf).reduce((sum, size) => sum + size),
-    );
+    const progress = await startProgress("reading logs", sum(logs.map(sizeOf)));
     let done = 0;
     function* chunks(path: string): Generator<Uint8Array> {
       for (const chunk of files.chunks(path)) {

@@ -4,6 +4,7 @@ import type { Cause } from "../openflow/flow.js";
 import { asInput } from "../openflow/ovs-text.js";
 import { LEARNED_BIT, OWNER_MASK, ownerBits } from "../openflow/ownership.js";
 import type { Masked } from "../support/bits.js";
+import { sum } from "../support/sum.js";
 
 export interface Citation {
   readonly label: string;
@@ -118,6 +119,10 @@ export function staticCookies(owner: number): Masked {
 
 export function learnedCookies(owner: number): Masked {
   return { value: ownerBits(owner) | LEARNED_BIT, mask: OWNER_MASK | LEARNED_BIT };
+}
+
+export function flowsIn(ranges: readonly FlowRange[]): number {
+  return sum(ranges.map(({ count }) => count));
 }
 
 export function isLearned({ cookies }: FlowRange): boolean {

@@ -4,7 +4,7 @@ import type { Diagnostics } from "../diagnostics/diagnostic.js";
 import { append } from "../support/maps.js";
 import type { SwitchPlan } from "./compare.js";
 import { switchAndMore } from "./switch-error.js";
-import { flowText, type FlowEntry } from "./entries.js";
+import { flowsIn, flowText, type FlowEntry } from "./entries.js";
 import type { Intent, SwitchIntent } from "./intent.js";
 
 interface Gap {
@@ -66,8 +66,7 @@ function onwardTables(flows: readonly FlowEntry[]): Set<number> {
 
 /** Through Ryu, other owners' flows are read only where they might be in the way. */
 function seesAllOthers({ live }: SwitchPlan): boolean {
-  const inRanges = [...live.unreadable, ...live.learned].reduce((sum, { count }) => sum + count, 0);
-  return live.total === live.flows.length + inRanges + live.foreign.length;
+  return live.total === live.flows.length + flowsIn([...live.unreadable, ...live.learned]) + live.foreign.length;
 }
 
 /** Errs towards yes: any mention of the number will do, as will a group or an action that Ryu left encoded. */

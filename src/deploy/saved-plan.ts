@@ -3,6 +3,7 @@
 import { createHash } from "node:crypto";
 import { closeSync, openSync, readSync, statSync } from "node:fs";
 import validate from "../../grammar/plan.schema.json?validator";
+import { badUsage } from "../diagnostics/bad-usage.js";
 import { Refusal } from "../diagnostics/diagnostic.js";
 import type { Files } from "../formats/files.js";
 import { jsonByLines, parseStored } from "../formats/stored-json.js";
@@ -42,9 +43,10 @@ interface Stored {
 export function writeSavedPlan(path: string, plan: Plan): void {
   // `--out policy.ofc` or `--out people.csv` is one slip of the fingers away.
   if (/\.ofc$/i.test(path) || path === "-" || holdsSomethingElse(path)) {
-    throw new Refusal("bad-usage", undefined, `--out ${path}: a plan needs a file of its own, such as change.plan`, {
-      hint: "only an earlier plan or an empty file is replaced",
-    });
+    throw badUsage(
+      `--out ${path}: a plan needs a file of its own, such as change.plan`,
+      "only an earlier plan or an empty file is replaced",
+    );
   }
   writeAtomically(path, formatSavedPlan(plan));
 }
@@ -100,9 +102,10 @@ export function readSavedPlan(files: Files, path: string): SavedPlan {
   const file = { path, name: path, text };
   // Such as manifest.json or ryu/SWITCH.json.
   if (!/"(driver|checksum)"/.test(text)) {
-    throw new Refusal("bad-usage", undefined, `${path} is neither a policy nor a saved plan`, {
-      hint: "name the .ofc file, or a file from `ofcc plan POLICY --out PLAN`",
-    });
+    throw badUsage(
+      `${path} is neither a policy nor a saved plan`,
+      "name the .ofc file, or a file from `ofcc plan POLICY --out PLAN`",
+    );
   }
   const { checksum, ...stored } = parseStored<Stored & { checksum: string }>(file, {
     format: FORMAT,

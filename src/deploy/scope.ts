@@ -1,5 +1,6 @@
 // Which switches a run is about: those of the policy, and those that it has left behind.
-import { Diagnostics, Refusal } from "../diagnostics/diagnostic.js";
+import { badUsage } from "../diagnostics/bad-usage.js";
+import { Diagnostics } from "../diagnostics/diagnostic.js";
 import { closest } from "../model/suggest.js";
 import { listed } from "../support/wording.js";
 import type { Driver } from "./driver.js";
@@ -12,7 +13,7 @@ export function onlySwitches(intent: Intent, names: readonly string[]): Intent {
   if (unknown !== undefined) {
     const meant = closest(unknown, known);
     const hint = meant ? `did you mean ${meant}?` : `there are ${listed(known)}`;
-    throw new Refusal("bad-usage", undefined, `--switch: there is no switch named ${unknown}`, { hint });
+    throw badUsage(`--switch: there is no switch named ${unknown}`, hint);
   }
   return { ...intent, switches: intent.switches.filter(({ name }) => names.includes(name)) };
 }
@@ -25,13 +26,9 @@ export async function withRemovedSwitches(
   diagnostics: Diagnostics,
 ): Promise<Intent> {
   if (earlier.owner !== intent.owner) {
-    throw new Refusal(
-      "bad-usage",
-      undefined,
+    throw badUsage(
       "--previous: that policy has another `cookie`, so its flows are not ours",
-      {
-        hint: "run `ofcc destroy` on it first, then apply the new policy without --previous",
-      },
+      "run `ofcc destroy` on it first, then apply the new policy without --previous",
     );
   }
   const stays = (old: SwitchIntent): boolean =>

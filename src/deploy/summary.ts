@@ -1,7 +1,7 @@
 // A plan in figures, by switch and by cause.
 import { holds } from "../support/bits.js";
 import { remember } from "../support/maps.js";
-import { cited, entryOf, isLearned, type Change, type Citation, type Source } from "./entries.js";
+import { cited, entryOf, flowsIn, isLearned, type Change, type Citation, type Source } from "./entries.js";
 import type { Intent } from "./intent.js";
 import type { Plan } from "./plan.js";
 
@@ -58,7 +58,7 @@ export function summarise(plan: Plan, earlier?: Intent): SwitchSummary[] {
       if (known?.length === range.count) for (const { source } of known) count(flows, "delete", source);
       else count(flows, "delete", unnamed, range.count);
     }
-    const forget = changes.purges.filter(isLearned).reduce((sum, range) => sum + range.count, 0);
+    const forget = flowsIn(changes.purges.filter(isLearned));
     return { name: intent.name, ...flows, groups, forget, conflicts: conflicts.length, causes: [...causes.values()] };
   });
 }

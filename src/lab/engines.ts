@@ -1,12 +1,8 @@
-// The lab's caches run the very files that `compile` writes, by the scripts among them.
-import { chmodSync, existsSync, mkdirSync, readFileSync } from "node:fs";
-import type { CacheFile } from "../caches/engines/engine.js";
-import { writeAtomically } from "../host/write-atomically.js";
-import type { Lab, LabHost } from "./state.js";
+// Starts, stops and reloads the lab's engines, by the scripts in their folders.
+import { CONFIGURATION } from "./cache-folders.js";
+import { hasEngine, type EngineHost, type Lab, type LabHost } from "./state.js";
 import { enter, socketAt } from "./wiring.js";
 
-/** Where a cache's host finds its folder. */
-const CONFIGURATION = "/run/ofcc";
 const PATIENCE_SECONDS = 120;
 
 // A failing engine shows the end of what it printed.
@@ -39,23 +35,8 @@ await_answer() {
   done
 }`;
 
-export function withEngines({ state }: Lab): LabHost[] {
-  return state.hosts.filter(({ engine }) => engine !== undefined && engine !== "none");
-}
-
-/** Returns the names of the files that changed. */
-export function install({ sandbox }: Lab, cache: string, files: readonly CacheFile[]): string[] {
-  const folder = `${sandbox.folder}/hosts/${cache}${CONFIGURATION}`;
-  mkdirSync(folder, { recursive: true });
-  chmodSync(folder, 0o755);
-  const changed = files.filter(
-    ({ name, text }) => !existsSync(`${folder}/${name}`) || readFileSync(`${folder}/${name}`, "utf8") !== text,
-  );
-  for (const { name, text, executable } of changed) {
-    writeAtomically(`${folder}/${name}`, text);
-    chmodSync(`${folder}/${name}`, executable ? 0o755 : 0o644);
-  }
-  return changed.map(({ name }) => name);
+export function withEngines({ state }: Lab): EngineHost[] {
+  return state.hosts.filter(hasEngine);
 }
 
 function awaitLink(lab: Lab, cache: LabHost, link: "up" | "down"): string {
@@ -89,8 +70,7 @@ const RELOADED = {
 };
 
 /** Makes an engine read its changed configuration, unless it was stopped. */
-export async function reconfigure(lab: Lab, { name, engine }: LabHost): Promise<void> {
-  if (engine === undefined || engine === "none") return;
+export async function reconfigure(lab: Lab, { name, engine }: EngineHost): Promise<void> {
   const reread =
     engine === "trafficserver"
       ? `halt ${name}\nlaunch ${name} run`
@@ -110,13 +90,6 @@ trap 'kill -CONT "$health" || true' EXIT
 kill -STOP "$health" || true`;
   const steps = [FUNCTIONS, `running ${name} run || exit 0`, pauseHealth, reread, `await_answer ${name}`];
   await lab.sandbox.run(`reload ${name}`, steps.join("\n"));
-}
-
-/** Returns what could not be fetched, as the script words it. */
-export async function preload(lab: Lab, caches: readonly LabHost[]): Promise<string[]> {
-  const steps = caches.map(({ name }) => `inside ${name} sh ${CONFIGURATION}/preload.sh 2>&1 || true`);
-  const output = await lab.sandbox.run("preload the caches", steps.join("\n"));
-  return output.split("\n").filter((line) => line.startsWith("Could not"));
 }
 
 export async function runningEngines(lab: Lab): Promise<Set<string>> {

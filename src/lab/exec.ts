@@ -2,12 +2,11 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { constants } from "node:os";
-import { Refusal } from "../diagnostics/diagnostic.js";
+import { badUsage } from "../diagnostics/bad-usage.js";
+import { LAST_PORT } from "../support/vocabulary.js";
 import type { Invocation } from "./sandbox.js";
-import { findNamed, saveState, type Lab, type LabHost } from "./state.js";
+import { findHost, findNamed, saveState, type Lab, type LabHost } from "./state.js";
 import { accessPort, addPort, ipBatch, plugOf, socketAt, vsctl } from "./wiring.js";
-
-const HIGHEST_PORT = 0xfeff;
 
 // Entering a mount namespace forgets the folder.
 const RUN = `cd -- "$1" 2>/dev/null || true; shift; exec "$@"`;
@@ -33,18 +32,12 @@ export async function execute(lab: Lab, place: string | undefined, command: stri
 /** Plugs a user into another access port. The user's host is not told, as when it roams. */
 export async function move(lab: Lab, user: string, place: string): Promise<LabHost> {
   const { state } = lab;
-  const host = findNamed(
-    state.hosts.filter(({ kind }) => kind === "user"),
-    user,
-    "user",
-  );
+  const host = findHost(state, user, "user");
   const [name, ...written] = place.split(":");
   const at = findNamed(state.switches, name, "switch");
   const port = written.length === 0 ? at.freePort : Number(/^[1-9]\d*$/.exec(written.join(":")));
-  if (port < 1 || port > HIGHEST_PORT || at.fixedPorts.includes(port)) {
-    throw new Refusal("bad-usage", undefined, `${place} is not an access port`, {
-      hint: `Try ${name}:${at.freePort}.`,
-    });
+  if (port < 1 || port > LAST_PORT || at.fixedPorts.includes(port)) {
+    throw badUsage(`${place} is not an access port`, `Try ${name}:${at.freePort}.`);
   }
   const socket = socketAt(state, name, port);
   await lab.sandbox.run(

@@ -1,4 +1,5 @@
 // The lab's hosts. Each has its own network, host name, resolver and /run, and a cache its own /var folders too.
+import { isIPv6 } from "node:net";
 import { fileURLToPath } from "node:url";
 import type { Policy } from "../model/policy.js";
 import { shellWord } from "../output/shell.js";
@@ -8,15 +9,11 @@ import { accessPort, addPort, enter, ipBatch, netSettings, newHost, plugOf, sock
 
 const ORIGIN_LOG = "/run/origin.log";
 
-function isIpv6(address: string): boolean {
-  return address.includes(":");
-}
-
 /** The first gateway's address in each family that the host has. */
 function routersOf(state: LabState, host: LabHost): string[] {
   const gateway = host.kind === "gateway" ? host : state.hosts.find(({ kind }) => kind === "gateway");
   return [false, true].flatMap((ipv6) => {
-    const inFamily = (address: string): boolean => isIpv6(address) === ipv6;
+    const inFamily = (address: string): boolean => isIPv6(address) === ipv6;
     const routable = gateway?.addresses.find((address) => inFamily(address) && !address.startsWith("fe80:"));
     return (host.addresses.some(inFamily) && routable) || [];
   });
@@ -24,6 +21,7 @@ function routersOf(state: LabState, host: LabHost): string[] {
 
 function privateSystem(state: LabState, host: LabHost): string {
   const folders = host.kind === "cache" ? ["var/log", "var/cache", "var/spool", "dev/shm"] : [];
+  const directory = state.hosts.map(({ name, addresses }) => `${addresses[0]} ${name}`);
   return `# cover FILE TEXT. The file may be a link into the machine's /run, which is hidden by now.
 cover() {
   target=$(readlink -m "$1")
@@ -39,10 +37,10 @@ done
 mount -t sysfs sysfs /sys
 cover /etc/resolv.conf 'nameserver ${routersOf(state, host)[0] ?? "127.0.0.1"}'
 cover /etc/nsswitch.conf 'passwd: files\ngroup: files\nhosts: files dns'
-cover /etc/hosts '127.0.0.1 localhost\n::1 localhost\n${state.hosts.map(({ name, addresses }) => `${addresses[0]} ${name}`).join("\n")}'
+cover /etc/hosts '127.0.0.1 localhost\n::1 localhost\n${directory.join("\n")}'
 printf %s ${host.name.slice(0, 63)} >/proc/sys/kernel/hostname
 ${netSettings({
-  "ipv6/conf/default/disable_ipv6": host.addresses.some(isIpv6) ? 0 : 1,
+  "ipv6/conf/default/disable_ipv6": host.addresses.some(isIPv6) ? 0 : 1,
   "ipv6/conf/default/accept_dad": 0,
   "ipv6/conf/default/accept_ra": 0,
   "ipv4/ip_forward": 0,
@@ -54,12 +52,12 @@ function addressing(state: LabState, host: LabHost): string[] {
   const routers = routersOf(state, host);
   const others = state.hosts
     .flatMap((other) => other.addresses)
-    .filter((address) => host.addresses.some((own) => isIpv6(own) === isIpv6(address)));
+    .filter((address) => host.addresses.some((own) => isIPv6(own) === isIPv6(address)));
   return [
     "link set dev eth0 up",
     ...host.addresses.map((address) => `address add ${address} dev eth0`),
     ...(host.kind === "gateway"
-      ? routers.map((own) => `route add ${isIpv6(own) ? "::/0" : "0.0.0.0/0"} dev eth0`)
+      ? routers.map((own) => `route add ${isIPv6(own) ? "::/0" : "0.0.0.0/0"} dev eth0`)
       : [
           ...others.map((address) => `route replace ${address} dev eth0`),
           ...routers.map((router) => `route add default via ${router} dev eth0`),
@@ -103,7 +101,7 @@ export function origins(policy: Policy, state: LabState): string {
     const folder = `"$lab/hosts/${host.name}"`;
     return [
       ...routers.flatMap((own) => {
-        const tool = `inside ${host.name} ${isIpv6(own) ? "ip6tables" : "iptables"} -w -t nat -A PREROUTING`;
+        const tool = `inside ${host.name} ${isIPv6(own) ? "ip6tables" : "iptables"} -w -t nat -A PREROUTING`;
         const foreign = "-m addrtype --dst-type UNICAST";
         return [`${tool} -p tcp -j REDIRECT --to-ports 80`, `${tool} ${foreign} -j DNAT --to-destination ${own}`];
       }),

@@ -1,9 +1,11 @@
 // The policy's network as a lab builds it: a bridge for each switch, and a host for each user, cache and gateway.
+import { LINK_LOCAL } from "../caches/engines/clients.js";
 import type { Diagnostics } from "../diagnostics/diagnostic.js";
 import type { Policy, Port, Switch, User } from "../model/policy.js";
 import { switchGraph } from "../placement/link-costs.js";
 import { formatAddress, formatMac } from "../support/address-text.js";
-import type { Address } from "../support/bits.js";
+import { holds, type Address } from "../support/bits.js";
+import { LAST_PORT } from "../support/vocabulary.js";
 import { AddressBook, familiesOf } from "./addresses.js";
 import type { LabHost, LabSwitch } from "./state.js";
 
@@ -24,7 +26,7 @@ export function labSwitches(policy: Policy): LabSwitch[] {
       .filter((port) => !fixedPorts.includes(port))
       .sort((a, b) => a - b);
     const unnamed = open.find(
-      (port) => port < 0xff00 && !named.some(({ first, last }) => first <= port && port <= last),
+      (port) => port <= LAST_PORT && !named.some(({ first, last }) => first <= port && port <= last),
     );
     return { name: at.name, bridge: bridgeOf(policy, at), fixedPorts, freePort: unnamed ?? open[0] };
   });
@@ -83,7 +85,7 @@ export function labHosts(policy: Policy, switches: readonly LabSwitch[], diagnos
 }
 
 function isLinkLocal({ family, value }: Address): boolean {
-  return family === 6 && value >> 118n === 0x3fan;
+  return family === 6 && holds(LINK_LOCAL[6], value);
 }
 
 function namedPort({ places: [place] }: User, switches: readonly LabSwitch[]): Port | undefined {

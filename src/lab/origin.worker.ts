@@ -4,6 +4,7 @@ import { createSocket } from "node:dgram";
 import { once } from "node:events";
 import { appendFileSync } from "node:fs";
 import { createServer } from "node:http";
+import { isIPv6 } from "node:net";
 import type { Address, Family } from "../support/bits.js";
 import { append } from "../support/maps.js";
 import { answerQuery } from "./origin-dns.js";
@@ -17,7 +18,7 @@ for (const [name, family, hex] of records.map((record) => record.split("="))) {
 }
 
 for (const address of addresses.split(",")) {
-  const socket = createSocket(address.includes(":") ? "udp6" : "udp4");
+  const socket = createSocket(isIPv6(address) ? "udp6" : "udp4");
   socket.on("message", (query, from) => {
     const answer = answerQuery(query, names);
     if (answer) socket.send(answer, from.port, from.address, () => undefined);

@@ -2,12 +2,16 @@
 // mounts live only while they do, so ending that one process removes everything.
 import { spawn, type ChildProcess } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, rmSync } from "node:fs";
 import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Refusal } from "../diagnostics/diagnostic.js";
 import { reasonOf } from "../host/system-error.js";
 import { shellWord } from "../output/shell.js";
+import { isAlive, livePid, readIfThere, recordPid } from "./pid-files.js";
+
+const POLL_MS = 20;
+const ENDING_PATIENCE_MS = 60_000;
 
 // It ends by itself unless told to stay, so a lab does not outlive an `up` that was interrupted or killed.
 const FIRST_PROCESS = `read -r outer_pid _ </proc/self/stat
@@ -85,10 +89,11 @@ export class Sandbox {
     const existed = existsSync(folder);
     const pid = livePid(`${folder}/first.pid`);
     if (pid !== undefined) process.kill(pid, "SIGKILL");
-    const keeper = readRecord(`${folder}/keeper.pid`);
-    for (let waits = 0; keeper && identify(parseInt(keeper)) === keeper; waits++) {
-      if (waits === 3000) throw new Refusal("lab-failed", undefined, "the lab's processes were killed, but do not end");
-      await sleep(20);
+    const keeper = readIfThere(`${folder}/keeper.pid`);
+    for (let waited = 0; keeper && isAlive(keeper); waited += POLL_MS) {
+      if (waited >= ENDING_PATIENCE_MS)
+        throw new Refusal("lab-failed", undefined, "the lab's processes were killed, but do not end");
+      await sleep(POLL_MS);
     }
     rmSync(folder, { recursive: true, force: true });
     return existed;
@@ -134,36 +139,5 @@ export class Sandbox {
     if (status === 0) return output;
     const reason = complaint.trim().split("\n").slice(-8).join("\n");
     throw new Refusal("lab-failed", undefined, `the lab could not ${purpose}`, { hint: reason || undefined });
-  }
-}
-
-/** A process id with its start time, since ids are used again. Undefined once it has ended. */
-function identify(pid: number): string | undefined {
-  const fields = readRecord(`/proc/${pid}/stat`)
-    ?.replace(/^.*\) /s, "")
-    .split(" ");
-  return fields && fields[0] !== "Z" ? `${pid} ${fields[19]}` : undefined;
-}
-
-function recordPid(path: string, pid: number): void {
-  const identity = identify(pid);
-  try {
-    if (identity) writeFileSync(path, identity);
-  } catch (error) {
-    // A keeper that failed at once has removed the folder already.
-    if (existsSync(dirname(path))) throw error;
-  }
-}
-
-function livePid(path: string): number | undefined {
-  const record = readRecord(path);
-  return record && identify(parseInt(record)) === record ? parseInt(record) : undefined;
-}
-
-export function readRecord(path: string): string | undefined {
-  try {
-    return readFileSync(path, "utf8");
-  } catch {
-    return undefined;
   }
 }

@@ -2,14 +2,16 @@
 import { createHash } from "node:crypto";
 import { readdirSync, realpathSync } from "node:fs";
 import { resolve } from "node:path";
-import { closest } from "fastest-levenshtein";
 import validate from "../../grammar/lab.schema.json?validator";
+import { badUsage } from "../diagnostics/bad-usage.js";
 import { Refusal } from "../diagnostics/diagnostic.js";
 import { parseStored } from "../formats/stored-json.js";
 import { writeAtomically } from "../host/write-atomically.js";
 import type { Engine } from "../model/policy.js";
+import { closest } from "../model/suggest.js";
 import { shellWord } from "../output/shell.js";
-import { readRecord, Sandbox } from "./sandbox.js";
+import { readIfThere } from "./pid-files.js";
+import { Sandbox } from "./sandbox.js";
 
 export const FORMAT = 1;
 const PARENT = "/run";
@@ -48,6 +50,17 @@ export interface Lab {
   readonly state: LabState;
 }
 
+export type EngineHost = LabHost & { readonly engine: Exclude<Engine, "none"> };
+
+export function hasEngine(host: LabHost): host is EngineHost {
+  return host.engine !== undefined && host.engine !== "none";
+}
+
+export function findHost({ hosts }: LabState, name: string, kind: LabHost["kind"]): LabHost {
+  const candidates = hosts.filter((host) => host.kind === kind);
+  return findNamed(candidates, name, kind);
+}
+
 export function identityOf(policyPath: string): string {
   try {
     return realpathSync(policyPath);
@@ -70,7 +83,7 @@ function labIn(folder: string): Lab | undefined {
   const sandbox = Sandbox.find(folder);
   const path = `${folder}/lab.json`;
   // It may be on its way up, or down.
-  const text = readRecord(path);
+  const text = readIfThere(path);
   if (!sandbox || text === undefined) return undefined;
   const file = { path, name: "lab.json", text };
   const hint = "`ofcc lab down` removes the lab.";
@@ -93,7 +106,9 @@ export function findNamed<T extends { readonly name: string }>(all: readonly T[]
   const found = all.find((candidate) => candidate.name === name);
   if (found) return found;
   const names = all.map((candidate) => candidate.name);
-  throw new Refusal("bad-usage", undefined, `the lab has no ${what} called "${name}"`, {
-    hint: names.length > 0 ? `Did you mean "${closest(name, names)}"? \`ofcc lab status\` lists them.` : undefined,
-  });
+  const meant = closest(name, names);
+  throw badUsage(
+    `the lab has no ${what} called "${name}"`,
+    `${meant ? `Did you mean "${meant}"? ` : ""}\`ofcc lab status\` lists them.`,
+  );
 }

@@ -1,7 +1,7 @@
 import { ENGINES } from "../caches/engines/files.js";
 import { shellWord } from "../output/shell.js";
 import { textTable } from "../output/text-table.js";
-import type { LabHost, LabState } from "./state.js";
+import { hasEngine, type LabHost, type LabState } from "./state.js";
 
 export function hostTable({ hosts }: LabState, running: ReadonlySet<string>): string {
   const role = ({ name, kind, engine }: LabHost): string => {
@@ -19,7 +19,7 @@ export function suggestions({ hosts, ovs }: LabState, path: string, hasFlows: bo
   const sudo = process.env.SUDO_USER ? "sudo " : "";
   const lab = (verb: string, rest = ""): string => `  ${sudo}ofcc lab ${verb} ${policy} ${rest}`.trimEnd();
   const user = hosts.find(({ kind }) => kind === "user");
-  const cache = hosts.find(({ engine }) => engine !== undefined && engine !== "none");
+  const cache = hosts.find(hasEngine);
   const lines = [
     ...(hasFlows ? [] : ["The switches are empty. Fill them:", lab("exec", `-- ofcc apply ${policy}`)]),
     ...(user
@@ -28,9 +28,7 @@ export function suggestions({ hosts, ovs }: LabState, path: string, hasFlows: bo
           lab("exec", `${user.name} -- curl -sS -D - -o /dev/null http://origin.example/5MB`),
         ]
       : []),
-    ...(cache?.engine && cache.engine !== "none"
-      ? ["Read a cache's log:", lab("exec", `${cache.name} -- tail ${ENGINES[cache.engine].accessLog}`)]
-      : []),
+    ...(cache ? ["Read a cache's log:", lab("exec", `${cache.name} -- tail ${ENGINES[cache.engine].accessLog}`)] : []),
     `Edit the policy, and compare it with these switches (OVS_RUNDIR=${ovs}):`,
     lab("exec", `-- ofcc plan ${policy}`),
     "Remove it all:",

@@ -1,5 +1,6 @@
 // The routed network under `through gre` links. One bridge holds every endpoint's address and sends all that they
 // emit to a Linux router, which routes it back: so GRE really crosses a wire, with that wire's MTU.
+import { isIPv6 } from "node:net";
 import type { Policy } from "../model/policy.js";
 import { switchSettings } from "../output/switch-settings.js";
 import { unique } from "../support/maps.js";
@@ -16,7 +17,7 @@ export function underlay(policy: Policy): string {
   const ports = policy.switches.flatMap((at) => switchSettings(policy, at)).filter((at) => at.kind === "gre-port");
   if (ports.length === 0) return "";
   const addresses = unique(ports.map(({ local }) => local));
-  const ipv6 = addresses.filter((address) => address.includes(":"));
+  const ipv6 = addresses.filter(isIPv6);
   const router = netSettings({
     "ipv4/ip_forward": 1,
     "ipv4/conf/all/send_redirects": 0,

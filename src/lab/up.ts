@@ -1,15 +1,12 @@
-// Builds a lab, or brings a running one's caches up to date.
+// Builds a lab.
 import { mkdirSync, realpathSync, symlinkSync } from "node:fs";
-import { setTimeout as sleep } from "node:timers/promises";
-import { checkEngines } from "../caches/engines/check.js";
-import type { CacheFile } from "../caches/engines/engine.js";
-import { cacheFiles } from "../caches/engines/files.js";
 import { LOOKUP_HELPER } from "../caches/engines/squid-exchange.js";
 import type { Compilation } from "../compilation.js";
 import { Refusal, type Diagnostics } from "../diagnostics/diagnostic.js";
 import type { Files } from "../formats/files.js";
 import { shellWord } from "../output/shell.js";
-import { install, preload, reconfigure, startEngines, withEngines } from "./engines.js";
+import { cacheFolders, install, preload } from "./cache-folders.js";
+import { reconfigure, startEngines, withEngines } from "./engines.js";
 import { hosts, origins } from "./hosts.js";
 import { labHosts, labSwitches } from "./layout.js";
 import { requirePrograms, requireSize } from "./requirements.js";
@@ -26,13 +23,6 @@ export interface UpOptions {
   readonly onStep: (step: string) => void;
 }
 
-function configurations(compilation: Compilation, files: Files, diagnostics: Diagnostics): Map<string, CacheFile[]> {
-  checkEngines(compilation, diagnostics);
-  return new Map(
-    compilation.policy.caches.map((cache) => [cache.name, cacheFiles(compilation, cache, files, diagnostics)]),
-  );
-}
-
 export async function labUp(
   path: string,
   compilation: Compilation,
@@ -44,7 +34,7 @@ export async function labUp(
   if (policy.switches.length === 0) throw new Refusal("lab-failed", policy.network.span, "the policy has no switch");
   requireSize(policy);
   requirePrograms(policy);
-  const folders = configurations(compilation, files, diagnostics);
+  const folders = cacheFolders(compilation, files, diagnostics);
   const switches = labSwitches(policy);
   const folder = folderOf(path);
   const state: LabState = {
@@ -85,7 +75,7 @@ export async function labUp(
     for (const host of withEngines(lab)) {
       if (folders.get(host.name)?.some(({ name }) => name === LOOKUP_HELPER)) await reconfigure(lab, host);
     }
-    if (options.flows) await preloadAll(lab, folders, diagnostics);
+    if (options.flows) await preload(lab, folders, diagnostics);
     saveState(lab);
     await sandbox.keep();
   });
@@ -110,50 +100,4 @@ async function orRemove(folder: string, build: () => Promise<void>): Promise<voi
     for (const signal of SIGNALS) process.off(signal, onSignal);
   }
   if (ending) process.kill(process.pid, ending);
-}
-
-async function preloadAll(lab: Lab, folders: Map<string, CacheFile[]>, diagnostics: Diagnostics): Promise<void> {
-  const hasList = (cache: string): boolean =>
-    folders.get(cache)?.some(({ name, text }) => name === "preload.txt" && text !== "") ?? false;
-  const failures = await preload(
-    lab,
-    withEngines(lab).filter(({ name }) => hasList(name)),
-  );
-  if (failures.length === 0) return;
-  diagnostics.report("lab-differs", undefined, `${failures.length} of the URLs to preload could not be fetched`, {
-    hint: failures[0],
-  });
-}
-
-/** Returns the caches whose files changed. Moved items are copied before any proxy hears of their new IDs. */
-export async function labReload(
-  lab: Lab,
-  compilation: Compilation,
-  files: Files,
-  diagnostics: Diagnostics,
-): Promise<string[]> {
-  const { policy } = compilation;
-  const wanted = labHosts(policy, labSwitches(policy), diagnostics);
-  const caches = (all: LabState["hosts"]): string => JSON.stringify(all.filter(({ kind }) => kind === "cache"));
-  if (caches(wanted) !== caches(lab.state.hosts)) {
-    throw new Refusal("lab-failed", undefined, "the policy's caches, their places or their engines are not the lab's", {
-      hint: "Take the lab down, and bring it up again.",
-    });
-  }
-  const folders = configurations(compilation, files, diagnostics);
-  const changed = new Set<string>();
-  const update = async (maps: boolean): Promise<void> => {
-    for (const host of lab.state.hosts) {
-      const part = folders.get(host.name)?.filter(({ name }) => name.startsWith("content-ids.") === maps);
-      const names = part ? install(lab, host.name, part) : [];
-      if (names.length > 0) changed.add(host.name);
-      if (names.some((name) => !/^(content-ids|preload|drop)\.txt$/.test(name))) await reconfigure(lab, host);
-    }
-  };
-  await update(false);
-  await preloadAll(lab, folders, diagnostics);
-  await update(true);
-  // Traffic Server looks at its map once a second.
-  if (withEngines(lab).some(({ name, engine }) => engine === "trafficserver" && changed.has(name))) await sleep(1000);
-  return [...changed];
 }

@@ -30,6 +30,12 @@ laptop,3,11200,2,6200,1
   expect(usage(LOG).stdout).toMatch(/^\(total\) +5 +11570 +4 +6570 +2$/m);
 });
 
+test("a cache or a preload is known under any spelling of its address, and a client has one row", () => {
+  const clients = ["10.0.0.101:4000", "::ffff:127.0.0.1", "[::1]:4000", "::ffff:10.0.0.21", "10.0.0.21:4000"];
+  const table = `client,url,bytes\n${clients.map((client) => `${client},/a,10\n`).join("")}`;
+  expect(usage(table, "--by", "client", "--format", "csv").stdout).toMatch(/partial\nlaptop,10.0.0.21,2,20,0,0,0\n$/);
+});
+
 test("Traffic Server's downloads that were cut short are partial, and hits if it asked no origin", () => {
   const log = `1772323200.000 5 10.0.0.21 ERR_CLIENT_READ_ERROR/200 900 GET http://cdn.example/a - NONE/- video/mp4
 1772323201.000 5 10.0.0.21 ERR_CLIENT_ABORT/200 80 GET http://cdn.example/b - DIRECT/cdn.example video/mp4

@@ -86,6 +86,13 @@ describe.each(ENGINES)("$name", ({ name, address, port }) => {
     expect(lab.fetch("alice", [site("first.example") + ODD_PATH])).toMatchObject([through(hit)]);
   });
 
+  test("takes an intercepted HTTP/1.0 request with no Host to the address dialled, or says why not", () => {
+    const urls = ["198.51.100.80", "[2001:db8:80::80]"].map((origin) => `${site(origin)}/hostless`);
+    const expected = name === "nginx" ? { status: 400 } : through(miss);
+    expect(lab.fetch("alice", urls, "--http1.0 -H Host:")).toMatchObject([expected, expected]);
+    for (const url of urls) expect(lab.originFetches("internet", url)).toHaveLength(name === "nginx" ? 0 : 1);
+  });
+
   test("is no open proxy", () => {
     const ask = (host: string, ...options: string[]) =>
       Number(lab.shell(host, `curl -s -m 60 -o /dev/null -w '%{http_code}' "$@" || true`, ...options));

@@ -3,9 +3,10 @@ import type { Compilation } from "../../compilation.js";
 import type { Diagnostics } from "../../diagnostics/diagnostic.js";
 import type { Cache, Policy, Rule } from "../../model/policy.js";
 import { formatAddress } from "../../support/address-text.js";
-import { hostPattern, overlaps } from "../../support/bits.js";
-import { declaredNetworks, isPrivate, LINK_LOCAL, namedSenders } from "./clients.js";
-import { storeBytes } from "./engine.js";
+import { hostPattern, overlaps, type Family } from "../../support/bits.js";
+import { sum } from "../../support/sum.js";
+import { declaredNetworks, isPrivate, LINK_LOCAL, namedSenders, needsClientList } from "./clients.js";
+import { MEBIBYTE, storeBytes } from "./engine.js";
 import { ENGINES } from "./files.js";
 import { peeringOf } from "./peering.js";
 import { cachesOf, hasPort, rulesTo, tcpPortsOf } from "./steering.js";
@@ -81,9 +82,9 @@ function checkStorage(cache: Cache, title: string, diagnostics: Diagnostics): vo
     cannot("reserve", "cannot set storage aside for a domain, so all domains will share it", hint);
   }
   if (engine !== "trafficserver") return;
-  const blocks = volumeBlocks(cache).reduce((sum, count) => sum + count);
+  const blocks = sum(volumeBlocks(cache));
   if (blocks * BLOCK_BYTES > storeBytes(cache)) {
-    const size = `${blocks * 128}MiB`;
+    const size = `${(blocks * BLOCK_BYTES) / MEBIBYTE}MiB`;
     cannot("size", `deals out storage in blocks of 128MiB, and will take ${size}`, `Write \`size ${size}\` or more.`);
   }
 }
@@ -110,17 +111,13 @@ function checkPeering(policy: Policy, cache: Cache, diagnostics: Diagnostics): v
 
 /** A cache shares a segment with its users, so a public address of its own suggests that they have such too. */
 function checkClients(policy: Policy, cache: Cache, diagnostics: Diagnostics): void {
+  const isDeclared = (family: Family): boolean =>
+    declaredNetworks(policy).some((network) => network.family === family && !isPrivate(network));
   const address = cache.addresses
     .map(hostPattern)
-    .find(
-      (own) =>
-        !isPrivate(own) &&
-        !overlaps(LINK_LOCAL[own.family], own) &&
-        !declaredNetworks(policy).some((network) => network.family === own.family && !isPrivate(network)),
-    );
-  const rule =
-    address &&
-    rulesTo(policy, cache).find((at) => (at.via.kind !== "mac" || cache.engine !== "squid") && !namedSenders(at));
+    .find((own) => !isPrivate(own) && !overlaps(LINK_LOCAL[own.family], own) && !isDeclared(own.family));
+  if (!address) return;
+  const rule = rulesTo(policy, cache).find((at) => needsClientList(cache, at) && !namedSenders(at));
   if (!rule) return;
   const message = `"${cache.name}" has a public address, but will answer only private IPv${address.family} networks`;
   diagnostics.report("unknown-clients", cache.spans.ip ?? cache.span, message, {

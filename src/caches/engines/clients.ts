@@ -1,6 +1,6 @@
 // Whom an engine answers. The list is always closed: where a rule names no addresses, it is the private networks and
 // the policy's users, and never everyone.
-import type { Policy, Rule, User } from "../../model/policy.js";
+import type { Cache, Policy, Rule, User } from "../../model/policy.js";
 import { addressBits, covers, ones, type AddressPattern, type Family } from "../../support/bits.js";
 import { remember } from "../../support/maps.js";
 import { ascending } from "../../support/order.js";
@@ -41,7 +41,9 @@ function networkOf({ family, value, mask }: AddressPattern): AddressPattern[] {
 const declared = new WeakMap<Policy, AddressPattern[]>();
 
 export function declaredNetworks(policy: Policy): AddressPattern[] {
-  return remember(declared, policy, () => tidy(policy.users.flatMap((user) => user.addresses.flatMap(networkOf))));
+  return remember(declared, policy, () =>
+    outermostNetworks(policy.users.flatMap((user) => user.addresses.flatMap(networkOf))),
+  );
 }
 
 /** Undefined where the rule also takes senders whose addresses the policy does not give. */
@@ -52,14 +54,21 @@ export function namedSenders(rule: Rule): AddressPattern[] | undefined {
   return networks.every((found) => found.length > 0) ? networks.flat() : undefined;
 }
 
+/** Squid can tell an intercepted connection from a direct one, so there the switch's choice is enough. */
+export function needsClientList(cache: Cache, rule: Rule): boolean {
+  return cache.engine !== "squid" || rule.via.kind !== "mac";
+}
+
 const senderLists = new WeakMap<Rule, AddressPattern[]>();
 
 export function sendersOf(policy: Policy, rule: Rule): AddressPattern[] {
-  return remember(senderLists, rule, () => tidy(namedSenders(rule) ?? [...PRIVATE, ...declaredNetworks(policy)]));
+  return remember(senderLists, rule, () =>
+    outermostNetworks(namedSenders(rule) ?? [...PRIVATE, ...declaredNetworks(policy)]),
+  );
 }
 
 /** In address order, without those that another covers. */
-export function tidy(prefixes: readonly AddressPattern[]): AddressPattern[] {
+export function outermostNetworks(prefixes: readonly AddressPattern[]): AddressPattern[] {
   const kept: AddressPattern[] = [];
   const sorted = prefixes.toSorted(
     (a, b) => a.family - b.family || ascending(a.value, b.value) || ascending(a.mask, b.mask),

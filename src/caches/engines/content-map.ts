@@ -16,6 +16,11 @@ export interface Mapping {
   readonly endpoint: string;
 }
 
+/** The lines of content-ids.txt. */
+export function mapLines(mappings: readonly Mapping[]): string[] {
+  return mappings.map(({ url, endpoint }) => `${url} ${endpoint}`);
+}
+
 /** In URL order. Of several replicas it names the fewest hops away, and it leaves out what the proxy holds itself. */
 export function contentMap({ policy, contents }: Compilation, proxy: Cache): Mapping[] {
   const hops = switchGraph(policy).distancesFrom(proxy.at.switch.index);

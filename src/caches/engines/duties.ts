@@ -3,7 +3,7 @@ import type { Compilation } from "../../compilation.js";
 import type { Cache, Content, Range } from "../../model/policy.js";
 import { hostPattern, type AddressPattern } from "../../support/bits.js";
 import type { MemberLists } from "../admitted-file.js";
-import { declaredNetworks, LOOPBACK, sendersOf, tidy } from "./clients.js";
+import { declaredNetworks, LOOPBACK, needsClientList, outermostNetworks, sendersOf } from "./clients.js";
 import { CONTENT_PORT, contentMap, type Mapping } from "./content-map.js";
 import { listeningPort, peeringOf, type Peer } from "./peering.js";
 import { mergeRanges, onePort, rulesTo, tcpPortsOf } from "./steering.js";
@@ -11,7 +11,6 @@ import { outermostDomains, requestUrl, requestUrls } from "./urls.js";
 
 const INTERCEPT_PORT = 3126;
 const HTTP_PORT = 80;
-const DNS_PORT = 53;
 
 export interface Duties {
   readonly cache: Cache;
@@ -23,7 +22,7 @@ export interface Duties {
   readonly arrivalPorts: readonly Range[];
   /** The ports that a URL may name. */
   readonly originPorts: readonly Range[];
-  /** The ports that the engine may connect to. */
+  /** The ports that the engine may connect to, beside that of DNS. */
   readonly outgoingPorts: readonly Range[];
   readonly clients: readonly AddressPattern[];
   readonly never: readonly string[];
@@ -43,7 +42,7 @@ export interface Duties {
   readonly drop: readonly string[];
 }
 
-export function holdsContent(content: Content, cache: Cache): boolean {
+function holdsContent(content: Content, cache: Cache): boolean {
   return content.caches.has(cache) || content.pins.some((pin) => pin.cache === cache);
 }
 
@@ -62,10 +61,11 @@ export function dutiesOf(compilation: Compilation, cache: Cache, allLists: reado
   );
   const moves = contents.flatMap((plan) => plan.moves);
   const stays = new Set(held);
-  const fellows = contents.length > 0 ? policy.caches.flatMap((other) => other.addresses.map(hostPattern)) : [];
+  const cacheAddresses = contents.length > 0 ? policy.caches.flatMap((other) => other.addresses.map(hostPattern)) : [];
 
   const { controllers, members } = peeringOf(policy, cache);
   const peers = [...controllers, ...members];
+  const peerAddresses = peers.map((peer) => hostPattern(peer.address));
   const lists = allLists.filter(({ member }) => member === cache);
   const preload = requestUrls([
     ...moves.flatMap(({ item, to }) => (to === cache ? item.url : [])),
@@ -97,19 +97,18 @@ export function dutiesOf(compilation: Compilation, cache: Cache, allLists: reado
     originPorts,
     outgoingPorts: mergeRanges([
       ...originPorts,
-      ...[DNS_PORT, ...peers.map((peer) => peer.port), ...new Set(mappedPorts)].map(onePort),
+      ...[...peers.map((peer) => peer.port), ...new Set(mappedPorts)].map(onePort),
     ]),
-    clients: tidy([
+    clients: outermostNetworks([
       ...LOOPBACK,
-      // Squid can tell an intercepted connection from a direct one, so there the switch's choice is enough.
-      ...(cache.engine === "squid" ? translated : rules).flatMap((rule) => sendersOf(policy, rule)),
-      ...(isHolder ? [...fellows, ...declaredNetworks(policy)] : []),
-      ...peers.map((peer) => hostPattern(peer.address)),
+      ...rules.filter((rule) => needsClientList(cache, rule)).flatMap((rule) => sendersOf(policy, rule)),
+      ...(isHolder ? [...cacheAddresses, ...declaredNetworks(policy)] : []),
+      ...peerAddresses,
     ]),
     never: outermostDomains(cache.never),
     isProxy,
     contentMap: mappings,
-    fellows: tidy([...LOOPBACK, ...fellows, ...peers.map((peer) => hostPattern(peer.address))]),
+    fellows: outermostNetworks([...LOOPBACK, ...cacheAddresses, ...peerAddresses]),
     isHolder,
     barredIds: isProxy ? [] : policy.contents.map((content) => content.prefix),
     controllers,

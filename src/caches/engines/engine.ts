@@ -1,4 +1,5 @@
 import type { Cache } from "../../model/policy.js";
+import { sum } from "../../support/sum.js";
 import type { Duties } from "./duties.js";
 
 export interface CacheFile {
@@ -35,7 +36,7 @@ export function storeBytes(cache: Cache): number {
 }
 
 export function reservedBytes(cache: Cache): number {
-  return cache.reserve.reduce((sum, { bytes }) => sum + bytes, 0);
+  return sum(cache.reserve.map(({ bytes }) => bytes));
 }
 
 /** The share of the store that is also kept in memory. */

@@ -5,6 +5,7 @@ import type { Files } from "../../formats/files.js";
 import type { Cache } from "../../model/policy.js";
 import { remember } from "../../support/maps.js";
 import { readAdmitted, type MemberLists } from "../admitted-file.js";
+import { mapLines } from "./content-map.js";
 import { dutiesOf } from "./duties.js";
 import { listFile, type CacheFile, type EngineWriter } from "./engine.js";
 import { firewallScript } from "./firewall.js";
@@ -31,8 +32,10 @@ export function cacheFiles(
   const lists = remember(admittedLists, compilation, () => readAdmitted(compilation.policy, files, diagnostics));
   const duties = dutiesOf(compilation, cache, lists);
   if (cache.engine === "none") {
-    const pairs = duties.contentMap.map(({ url, endpoint }) => `${url} ${endpoint}`);
-    return [healthScript(duties), ...(duties.isProxy ? [listFile("content-ids.txt", pairs)] : [])];
+    return [
+      healthScript(duties),
+      ...(duties.isProxy ? [listFile("content-ids.txt", mapLines(duties.contentMap))] : []),
+    ];
   }
   const engine = ENGINES[cache.engine];
   return [

@@ -7,6 +7,7 @@ import { scriptFile, when, type CacheFile, type EngineWriter } from "./engine.js
 import { formatRange, hasPort } from "./steering.js";
 
 const SSH_PORT = 22;
+const DNS_PORT = 53;
 
 /** Shell that sets `$devices`. Beside the port itself, its VLAN interfaces have the MAC too. */
 export function findDevices(cache: Cache): string {
@@ -39,7 +40,7 @@ export function firewallScript(duties: Duties, engine: EngineWriter): CacheFile 
       `-A OFCC-IN -p tcp --dport ${intercept?.port} -m conntrack ! --ctstate DNAT ${refuse}`,
     ),
     `-A OFCC-OUT -p tcp --syn -m owner --uid-owner ${engine.account} -j OFCC-FETCH`,
-    `-A OFCC-FETCH -p tcp --dport 53 -j RETURN`,
+    `-A OFCC-FETCH -p tcp --dport ${DNS_PORT} -j RETURN`,
     `-A OFCC-FETCH -p tcp -m addrtype --dst-type LOCAL ${refuse}`,
     `-A OFCC-FETCH -p tcp -d $1 ${refuse}`,
     ...outgoingPorts.map((range) => `-A OFCC-FETCH -p tcp --dport ${formatRange(range, ":")} -j RETURN`),

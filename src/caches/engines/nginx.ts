@@ -98,23 +98,21 @@ function storage({ cache, never, isProxy }: Duties): string[] {
     const keyKibibytes = Math.min(Math.max(1024, Math.ceil(bytes / 125 / 1024)), 1024 * 1024);
     return `proxy_cache_path ${STORE}/${name} levels=2 keys_zone=${name}:${keyKibibytes}k max_size=${Math.max(bytes, 4096)} inactive=365d use_temp_path=off;`;
   };
-  const reserved = cache.reserve.map(({ domain, bytes }) => ({ domain: domain.toLowerCase(), bytes }));
   const isNever = (domain: string): boolean => never.some((outer) => `.${domain}`.endsWith(`.${outer}`));
-  const zones = new Map(reserved.flatMap(({ domain }) => (isNever(domain) ? [] : [[domain, `for.${domain}`]])));
+  const reserved = new Map<string, number>();
+  for (const share of cache.reserve) {
+    const domain = share.domain.toLowerCase();
+    if (!isNever(domain)) reserved.set(domain, (reserved.get(domain) ?? 0) + share.bytes);
+  }
   return [
     // nginx makes its folders in order, and only their last part. This way `nginx -t` passes on a new host.
     `client_body_temp_path ${STORE};`,
     zone("shared", storeBytes(cache) - reservedBytes(cache)),
-    ...[...zones].map(([domain, name]) =>
-      zone(
-        name,
-        reserved.reduce((sum, share) => sum + (share.domain === domain ? share.bytes : 0), 0),
-      ),
-    ),
+    ...[...reserved].map(([domain, bytes]) => zone(`for.${domain}`, bytes)),
     ...block("map $host $zone", [
       "hostnames;",
       "default shared;",
-      ...[...zones].map(([domain, name]) => `.${domain} ${name};`),
+      ...[...reserved.keys()].map((domain) => `.${domain} for.${domain};`),
       ...never.map((domain) => `.${domain} off;`),
     ]),
     ...(isProxy ? block("map $content_id $store", ['"" $zone;', "default off;"]) : []),
@@ -151,6 +149,8 @@ function server(duties: Duties): string[] {
       "deny all;",
       "underscores_in_headers on;",
       "client_max_body_size 0;",
+      "# nginx cannot ask the kernel which address the client dialled.",
+      String.raw`if ($host = "") { return 400 "This cache needs a Host header.\n"; }`,
       ...block("location /", [
         `proxy_pass http://${isProxy ? "$next_hop" : "$origin"}$request_uri;`,
         "proxy_http_version 1.1;",

@@ -1,5 +1,6 @@
 import type { Replacement } from "../../model/policy.js";
 import { formatPattern } from "../../support/address-text.js";
+import { mapLines } from "./content-map.js";
 import type { Duties } from "./duties.js";
 import {
   configFile,
@@ -36,7 +37,7 @@ export const squid: EngineWriter = {
       ports(duties),
       access(duties),
       storage(duties),
-      contentIds(duties),
+      contentSettings(duties),
       exchangeSettings(duties),
       housekeeping(duties),
     ),
@@ -84,7 +85,7 @@ function storage({ cache, never }: Duties): string[] {
   ];
 }
 
-function contentIds({ isProxy, fellows }: Duties): string[] {
+function contentSettings({ isProxy, fellows }: Duties): string[] {
   return when(
     isProxy,
     "# An item of a catalogue is fetched at its ID, under its own Host, and is stored only by the cache that holds it.",
@@ -120,8 +121,7 @@ while (<STDIN>) {
   print qq($channel OK rewrite-url="$url" by_id=yes\n);
 }
 `;
-  const pairs = contentMap.map(({ url, endpoint }) => `${url} ${endpoint}`);
-  return [{ name: "content-ids.pl", text: helper }, listFile("content-ids.txt", pairs)];
+  return [{ name: "content-ids.pl", text: helper }, listFile("content-ids.txt", mapLines(contentMap))];
 }
 
 function housekeeping({ cache, controllers, members }: Duties): string[] {

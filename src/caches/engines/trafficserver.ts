@@ -1,11 +1,12 @@
 import { createHash } from "node:crypto";
 import { hasFamily } from "../../model/devices.js";
 import type { Cache } from "../../model/policy.js";
-import { formatAddress, formatPattern } from "../../support/address-text.js";
+import { formatPattern } from "../../support/address-text.js";
+import { sum } from "../../support/sum.js";
+import { mapLines } from "./content-map.js";
 import type { Duties } from "./duties.js";
 import {
   configFile,
-  heading,
   HEALTH_PATH,
   listFile,
   MEBIBYTE,
@@ -16,6 +17,7 @@ import {
   type CacheFile,
   type EngineWriter,
 } from "./engine.js";
+import { luaHooks } from "./trafficserver-lua.js";
 
 const STORE = "/var/cache/trafficserver";
 const LOGS = "/var/log/trafficserver";
@@ -45,7 +47,7 @@ export const trafficserver: EngineWriter = {
     // It warns of each of these that is missing.
     ...["parent.config", "sni.yaml", "ssl_multicert.config"].map((name) => configFile(name, duties.cache)),
     ...storage(duties.cache),
-    hooks(duties),
+    luaHooks(duties),
     ...(duties.isProxy ? [contentFile(duties)] : []),
   ],
 };
@@ -112,14 +114,14 @@ logging:
 /** The blocks of the shared volume, then of each `reserve`. None is empty. */
 export function volumeBlocks(cache: Cache): number[] {
   const reserved = cache.reserve.map(({ bytes }) => Math.max(1, Math.ceil(bytes / BLOCK_BYTES)));
-  const rest = reserved.reduce((left, blocks) => left - blocks, Math.floor(storeBytes(cache) / BLOCK_BYTES));
+  const rest = Math.floor(storeBytes(cache) / BLOCK_BYTES) - sum(reserved);
   return [Math.max(1, rest), ...reserved];
 }
 
 function storage(cache: Cache): CacheFile[] {
   const volumes = volumeBlocks(cache);
   // The store's own header lies outside the volumes.
-  const needed = volumes.reduce((sum, blocks) => sum + blocks * BLOCK_BYTES, MEBIBYTE);
+  const needed = sum(volumes) * BLOCK_BYTES + MEBIBYTE;
   const isDivided = volumes.length > 1;
   return [
     configFile("storage.config", cache, `${STORE} ${Math.max(needed, storeBytes(cache))}`),
@@ -145,69 +147,6 @@ function storage(cache: Cache): CacheFile[] {
 
 /** The first line changes with the rest, so the hook need not read further to know that nothing has. */
 function contentFile({ contentMap }: Duties): CacheFile {
-  const pairs = contentMap.map(({ url, endpoint }) => `${url} ${endpoint}`);
+  const pairs = mapLines(contentMap);
   return listFile("content-ids.txt", [`# ${createHash("sha256").update(pairs.join("\n")).digest("hex")}`, ...pairs]);
-}
-
-function hooks({ cache, isProxy, fellows }: Duties): CacheFile {
-  const byId = String.raw`
-local fellows = { ${fellows.map((fellow) => `["${formatAddress(fellow)}"] = true`).join(", ")} }
-local endpoints, version, checked = {}, nil, nil
-
-local function refresh()
-  if checked == os.time() then return end
-  checked = os.time()
-  local file = io.open(ts.get_config_dir() .. "/content-ids.txt")
-  if not file then return end
-  local first = file:read()
-  if first ~= version then
-    endpoints, version = {}, first
-    for line in file:lines() do
-      local url, endpoint = line:match("^(%S+) (%S+)$")
-      if url then endpoints[url] = endpoint end
-    end
-  end
-  file:close()
-end
-
--- An item of a catalogue is fetched at its ID, and is stored only by the cache that holds it.
-function do_global_post_remap()
-  if fellows[ts.client_request.client_addr.get_ip()] then return 0 end
-  refresh()
-  local endpoint = endpoints[(ts.client_request.get_url():gsub("^(http://[^/]*):80/", "%1/"))]
-  if not endpoint then return 0 end
-  local address, port = endpoint:match("^%[?(.-)%]?:(%d+)$")
-  ts.server_request.server_addr.set_addr(address, tonumber(port), address:find(":") and TS_LUA_AF_INET6 or TS_LUA_AF_INET)
-  ts.http.config_int_set(TS_LUA_CONFIG_HTTP_CACHE_HTTP, 0)
-  return 0
-end
-`;
-  return {
-    name: "ofcc.lua",
-    text: `-- ${heading(cache)}
-
--- cache.config and hosting.config match a name only in lower case, and with no dot at its end.
-local function plain(host)
-  return host and (host:lower():gsub("%.$", ""):gsub("%.:", ":"))
-end
-
-function do_global_read_request()
-  local named = ts.client_request.header["Host"]
-  if named ~= plain(named) then ts.client_request.header["Host"] = plain(named) end
-  local host = ts.client_request.get_url_host()
-  if host ~= plain(host) then ts.client_request.set_url_host(plain(host)) end
-  if ts.client_request.get_uri() == "${HEALTH_PATH}" and ts.client_request.client_addr.get_ip() == "127.0.0.1" then
-    ts.http.set_resp(200, "ok")
-  end
-  return 0
-end
-
-function do_global_send_response()
-  local before = ts.client_response.header["X-Cache"]
-  local own = (ts.http.get_cache_lookup_status() == TS_LUA_CACHE_LOOKUP_HIT_FRESH and "HIT" or "MISS") .. " from ${cache.name}"
-  ts.client_response.header["X-Cache"] = before and before .. ", " .. own or own
-  return 0
-end
-${isProxy ? byId : ""}`,
-  };
 }

@@ -1,3 +1,5 @@
+import { unique } from "../../support/maps.js";
+
 /** No engine's configuration takes lines of any length. */
 export const LONGEST_URL = 900;
 
@@ -5,17 +7,13 @@ export const LONGEST_URL = 900;
 export function requestUrl(url: string): string | undefined {
   const [, authority, rest] = /^http:\/\/([^/?#]+)([^#]*)/i.exec(url) ?? [];
   if (authority === undefined || !URL.canParse(`http://${authority}`)) return undefined;
-  const path = rest.replace(/[^!-~]+/g, (text) =>
-    Array.from(new TextEncoder().encode(text), (byte) => `%${byte.toString(16).toUpperCase().padStart(2, "0")}`).join(
-      "",
-    ),
-  );
+  const path = rest.replace(/[^!-~]+/g, (text) => encodeURIComponent(text.replace(/\p{Surrogate}/gu, "\ufffd")));
   const whole = `http://${new URL(`http://${authority}`).host}${path.startsWith("/") ? "" : "/"}${path}`;
   return whole.length <= LONGEST_URL ? whole : undefined;
 }
 
 export function requestUrls(urls: readonly string[]): string[] {
-  return [...new Set(urls.flatMap((url) => requestUrl(url) ?? []))];
+  return unique(urls.flatMap((url) => requestUrl(url) ?? []));
 }
 
 /** Without those that lie under another, which Squid refuses. */

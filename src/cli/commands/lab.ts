@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { Refusal } from "../../diagnostics/diagnostic.js";
+import { badUsage } from "../../diagnostics/bad-usage.js";
 import { requireRoot } from "../../lab/privilege.js";
 import type { Lab, LabHost } from "../../lab/state.js";
 import { withFormats } from "../format-option.js";
@@ -73,16 +73,10 @@ async function move(path: string, user: string, place: string): Promise<void> {
 }
 
 async function engineOf(lab: Lab, name: string): Promise<LabHost> {
-  const { findNamed } = await import("../../lab/state.js");
-  const cache = findNamed(
-    lab.state.hosts.filter(({ kind }) => kind === "cache"),
-    name,
-    "cache",
-  );
+  const { findHost } = await import("../../lab/state.js");
+  const cache = findHost(lab.state, name, "cache");
   if (cache.engine !== "none") return cache;
-  throw new Refusal("bad-usage", undefined, `"${name}" has no engine`, {
-    hint: "To take its port down, run `ip link set eth0 down` in it.",
-  });
+  throw badUsage(`"${name}" has no engine`, "To take its port down, run `ip link set eth0 down` in it.");
 }
 
 async function stop(path: string, name: string): Promise<void> {
@@ -100,7 +94,7 @@ async function start(path: string, name: string): Promise<void> {
 async function reload(path: string): Promise<void> {
   const lab = await open(path);
   const { loadCompilation, reporting } = await import("../load.js");
-  const { labReload } = await import("../../lab/up.js");
+  const { labReload } = await import("../../lab/reload.js");
   const compilation = await loadCompilation(path);
   const changed = await reporting((files, diagnostics) => labReload(lab, compilation, files, diagnostics));
   process.stdout.write(changed.length > 0 ? `Reloaded ${changed.join(", ")}.\n` : "The caches are up to date.\n");

@@ -1,6 +1,7 @@
 import { InvalidArgumentError, Option, type Command } from "commander";
 import type { UsageCounts, UsageOptions } from "../../caches/usage.js";
-import { Refusal } from "../../diagnostics/diagnostic.js";
+import { badUsage } from "../../diagnostics/bad-usage.js";
+import { dateSeconds } from "../../formats/time.js";
 import { withFormats } from "../format-option.js";
 import { loadPolicyFile } from "../load.js";
 import { printJson } from "../report.js";
@@ -20,19 +21,14 @@ export function register(program: Command): void {
 }
 
 function readTime(text: string): number {
-  const [, day, clock = "00:00", zone = "Z"] =
-    /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d)?)(Z|[-+]\d\d:\d\d)?)?$/.exec(text) ?? [];
-  const time = Date.parse(`${day}T${clock}${zone}`);
-  // Date.parse takes February 30 for a day in March.
-  if (!day || Number.isNaN(time) || !new Date(day).toISOString().startsWith(day)) {
-    throw new InvalidArgumentError("Write a date such as 2026-03-01, or a time such as 2026-03-01T08:00Z.");
-  }
-  return time / 1000;
+  const time = dateSeconds(text);
+  if (time !== undefined) return time;
+  throw new InvalidArgumentError("Write a date such as 2026-03-01, or a time such as 2026-03-01T08:00Z.");
 }
 
 async function usage(path: string, flags: UsageOptions & { requests: string[]; format: string }): Promise<void> {
   if ((flags.since ?? -Infinity) >= (flags.until ?? Infinity)) {
-    throw new Refusal("bad-usage", undefined, "--since must be earlier than --until");
+    throw badUsage("--since must be earlier than --until");
   }
   const { usageOf, USAGE_COUNTS } = await import("../../caches/usage.js");
   const policy = await loadPolicyFile(path);

@@ -6,7 +6,15 @@ import { ascending } from "../../support/order.js";
 import { tablesLearnedBy } from "../compare.js";
 import { reportMissingPorts, type Driver, type LiveState } from "../driver.js";
 import { failingTo, SwitchError } from "../switch-error.js";
-import { haveSameEffect, keyOf, learnedCookies, staticCookies, type Changes, type FlowRange } from "../entries.js";
+import {
+  flowsIn,
+  haveSameEffect,
+  keyOf,
+  learnedCookies,
+  staticCookies,
+  type Changes,
+  type FlowRange,
+} from "../entries.js";
 import type { SwitchIntent } from "../intent.js";
 import { tablesInUse, takeCensus } from "./census.js";
 import { RyuClient } from "./client.js";
@@ -97,7 +105,7 @@ export class RyuDriver implements Driver {
       return ranges.filter(({ count }) => count > 0);
     };
     const likely = total > 0 ? await countIn(likelyTables) : [];
-    return likely.reduce((sum, { count }) => sum + count, 0) === total ? likely : countIn(await tablesInUse(datapath));
+    return flowsIn(likely) === total ? likely : countIn(await tablesInUse(datapath));
   }
 
   private client(url: string): RyuClient {

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { AdmissionTable } from "../../src/caches/admission.js";
+import { AdmissionTable } from "../../src/caches/admission-table.js";
 
 test("an object is admitted when the timer ends, and every count then starts again", () => {
   const table = new AdmissionTable<string>({ requests: 3, seconds: 10 }, 100);

@@ -7,9 +7,10 @@ import { linkCosts, switchGraph } from "../placement/link-costs.js";
 import { formatAddress } from "../support/address-text.js";
 import { remember } from "../support/maps.js";
 import { byCodePoint, byName } from "../support/order.js";
-import { AdmissionTable } from "./admission.js";
+import { AdmissionTable } from "./admission-table.js";
 import { memberName } from "./admitted-file.js";
-import { asksForObject, cacheFinder, eachRequest, placeFinder, type Log } from "./logs.js";
+import { asksForObject, cacheFinder, placeFinder } from "./log-clients.js";
+import { eachRequest, type Log } from "./logs.js";
 import { Routes } from "./relocation.js";
 
 const MOST_OBJECTS = 5_000_000;
@@ -30,7 +31,7 @@ interface History {
   readonly objects: number[];
 }
 
-export class MemberRequests {
+class MemberRequests {
   private readonly histories = new Map<string, History>();
   private readonly numbers = new Map<string, number>();
   private readonly urls: string[] = [];

@@ -2,6 +2,7 @@
 import type { Cache, Content, ContentItem } from "../model/policy.js";
 import { append } from "../support/maps.js";
 import { byName } from "../support/order.js";
+import { sum } from "../support/sum.js";
 import { homeOf, idAt, pinnedCache, widthOf, type Holding, type Slot } from "./holdings.js";
 import type { Asked, ItemDemand } from "./item-demand.js";
 import { betterPlace, chooseMethod, type Method, type Operations, type Routes } from "./relocation.js";
@@ -25,7 +26,7 @@ export interface RoundOptions {
 }
 
 /** The moves, the greatest saving first, and the holdings after them. */
-export function relocate(
+export function moveItems(
   content: Content,
   before: readonly Holding[],
   demand: ItemDemand,
@@ -42,7 +43,7 @@ export function relocate(
   function askedOf(holding: Holding): [number, Asked][] {
     const { url } = holding.item;
     return [...(demand.urls.get(url) ?? [])].filter(([at]) => {
-      const distance = ({ cache }: Holding): number => routes.distancesTo(placeOf(cache))[at];
+      const distance = ({ cache }: Holding): number => routes.distancesTo(switchIndexOf(cache))[at];
       const nearest = copies.get(url)!.reduce((best, copy) => (distance(copy) < distance(best) ? copy : best));
       return nearest === holding && distance(holding) < Infinity;
     });
@@ -58,12 +59,12 @@ export function relocate(
     let better, to;
     // The best cache may have no number left.
     while (!better || !to) {
-      better = betterPlace(routes, counts, placeOf(cache), open.map(placeOf), options.moveCost);
+      better = betterPlace(routes, counts, switchIndexOf(cache), open.map(switchIndexOf), options.moveCost);
       if (!better) return undefined;
       to = space.slotFor(item, open.splice(better.position, 1)[0]);
     }
     const operations = {
-      switch: routes.switchOperations(placeOf(cache), placeOf(to.cache)),
+      switch: routes.switchOperations(switchIndexOf(cache), switchIndexOf(to.cache)),
       proxy: asked.filter(([, { last }]) => last >= demand.end - content.ttlSeconds).length,
     };
     const forced = content.mode === "hybrid" ? options.method : undefined;
@@ -71,7 +72,7 @@ export function relocate(
       item,
       from: { cache, number },
       to,
-      requests: counts.reduce((sum, [, requests]) => sum + requests, 0),
+      requests: sum(counts.map(([, requests]) => requests)),
       saving: better.saving,
       operations,
       method: forced ?? chooseMethod(content.mode, operations, content.switchWeight),
@@ -94,7 +95,7 @@ export function relocate(
   return { moves: [...moved.values()], holdings };
 }
 
-function placeOf(cache: Cache): number {
+function switchIndexOf(cache: Cache): number {
   return cache.at.switch.index;
 }
 

@@ -1,0 +1,50 @@
+// The lab's caches are given the very files that `compile` writes.
+import { chmodSync, existsSync, mkdirSync, readFileSync } from "node:fs";
+import { checkEngines } from "../caches/engines/check.js";
+import type { CacheFile } from "../caches/engines/engine.js";
+import { cacheFiles } from "../caches/engines/files.js";
+import type { Compilation } from "../compilation.js";
+import type { Diagnostics } from "../diagnostics/diagnostic.js";
+import type { Files } from "../formats/files.js";
+import { writeAtomically } from "../host/write-atomically.js";
+import type { Lab } from "./state.js";
+
+/** Where a cache's host finds its folder. */
+export const CONFIGURATION = "/run/ofcc";
+
+/** By the cache's name. */
+export type CacheFolders = ReadonlyMap<string, readonly CacheFile[]>;
+
+export function cacheFolders(compilation: Compilation, files: Files, diagnostics: Diagnostics): CacheFolders {
+  checkEngines(compilation, diagnostics);
+  return new Map(
+    compilation.policy.caches.map((cache) => [cache.name, cacheFiles(compilation, cache, files, diagnostics)]),
+  );
+}
+
+/** Returns the names of the files that changed. */
+export function install({ sandbox }: Lab, cache: string, files: readonly CacheFile[]): string[] {
+  const folder = `${sandbox.folder}/hosts/${cache}${CONFIGURATION}`;
+  mkdirSync(folder, { recursive: true });
+  chmodSync(folder, 0o755);
+  const changed = files.filter(
+    ({ name, text }) => !existsSync(`${folder}/${name}`) || readFileSync(`${folder}/${name}`, "utf8") !== text,
+  );
+  for (const { name, text, executable } of changed) {
+    writeAtomically(`${folder}/${name}`, text);
+    chmodSync(`${folder}/${name}`, executable ? 0o755 : 0o644);
+  }
+  return changed.map(({ name }) => name);
+}
+
+export async function preload({ sandbox }: Lab, folders: CacheFolders, diagnostics: Diagnostics): Promise<void> {
+  const steps = [...folders]
+    .filter(([, files]) => files.some(({ name, text }) => name === "preload.txt" && text !== ""))
+    .map(([cache]) => `inside ${cache} sh ${CONFIGURATION}/preload.sh 2>&1 || true`);
+  const output = await sandbox.run("preload the caches", steps.join("\n"));
+  const failures = output.split("\n").filter((line) => line.startsWith("Could not"));
+  if (failures.length === 0) return;
+  diagnostics.report("lab-differs", undefined, `${failures.length} of the URLs to preload could not be fetched`, {
+    hint: failures[0],
+  });
+}
