@@ -8,8 +8,12 @@ import { esbuildValidators } from "./validators.js";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
-const SCRIPTS = ["compile-only", "deploy-only"];
-const modules = { "all-commands": "src/cli/all-commands.ts", index: "src/index.ts", prettier: "src/editor/prettier.ts" };
+const SCRIPTS = ["compile-only", "check-only", "deploy-only"];
+const modules = {
+  "all-commands": "src/cli/all-commands.ts",
+  index: "src/index.ts",
+  prettier: "src/editor/prettier.ts",
+};
 for (const file of readdirSync("src", { recursive: true })) {
   if (file.endsWith(".worker.ts")) modules[basename(file, ".ts")] = `src/${file}`;
 }

@@ -31,8 +31,11 @@ steer web -> home
 test "near" { expect alice tcp 203.0.113.10:80 -> near }
 `,
 );
-// The plan ends once the policy is compiled, since that names no Ryu. It reaches for no switch.
-const [command, ...flags] =
-  name === "compile-only" ? ["compile", "--out", join(folder, "out")] : ["plan", "--driver", "ryu"];
+const [command, ...flags] = {
+  "compile-only": ["compile", "--out", join(folder, "out")],
+  "check-only": ["check"],
+  // The plan ends once the policy is compiled, since that names no Ryu. It reaches for no switch.
+  "deploy-only": ["plan", "--driver", "ryu"],
+}[name];
 process.argv.splice(2, Infinity, command, join(folder, "policy.ofc"), ...flags);
 script.runInThisContext()(process.getBuiltinModule);

@@ -3,6 +3,7 @@ import type { Compilation } from "./compilation.js";
 import type { Diagnostics } from "./diagnostics/diagnostic.js";
 import type { Files } from "./formats/files.js";
 import { loadPolicy } from "./model/load.js";
+import type { Policy } from "./model/policy.js";
 import { buildProgram } from "./pipeline/build.js";
 import { solvePlacements } from "./placement/solve.js";
 
@@ -21,7 +22,16 @@ export function compilePolicy(
   options: CompileOptions = {},
 ): Compilation | undefined {
   const policy = diagnostics.catching(() => loadPolicy(path, files, diagnostics));
-  if (!policy || diagnostics.failed) return undefined;
+  return policy && !diagnostics.failed ? compileLoaded(policy, files, diagnostics, options) : undefined;
+}
+
+/** The same for a policy that has been read already. */
+export function compileLoaded(
+  policy: Policy,
+  files: Files,
+  diagnostics: Diagnostics,
+  options: CompileOptions = {},
+): Compilation | undefined {
   const solutions = diagnostics.catching(() => solvePlacements(policy, files, diagnostics, options));
   const contents = diagnostics.catching(() => planContents(policy, files, diagnostics));
   if (!solutions || !contents || diagnostics.failed) return undefined;

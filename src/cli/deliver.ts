@@ -1,4 +1,4 @@
-import { Refusal } from "../diagnostics/diagnostic.js";
+import { badUsage } from "../diagnostics/bad-usage.js";
 import { diskFiles } from "../host/disk-files.js";
 import { writeAtomically } from "../host/write-atomically.js";
 
@@ -6,9 +6,7 @@ import { writeAtomically } from "../host/write-atomically.js";
 export function deliver(text: string, out: string, inputs: readonly string[]): void {
   if (out === "-") return void process.stdout.write(text);
   if (inputs.some((path) => diskFiles.identity(path) === diskFiles.identity(out))) {
-    throw new Refusal("bad-usage", undefined, `--out would replace ${out}, which is an input`, {
-      hint: "Name another file.",
-    });
+    throw badUsage(`--out would replace ${out}, which is an input`, "Name another file.");
   }
   writeAtomically(out, text);
 }

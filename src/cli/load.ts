@@ -19,7 +19,7 @@ export async function reporting<T>(
     result = await work(diskFiles, diagnostics);
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
-    diagnostics.all.push(error.diagnostic);
+    diagnostics.add(error.diagnostic);
   } finally {
     if (diagnostics.all.length > 0) found = (await import("../output/unsilenced.js")).unsilenced(diagnostics.all);
     await printDiagnostics(found, { strict });

@@ -8,6 +8,7 @@ import { Script } from "node:vm";
 
 const SCRIPTS = new Map([
   ["compile", "compile-only"],
+  ["check", "check-only"],
   ["plan", "deploy-only"],
   ["apply", "deploy-only"],
   ["destroy", "deploy-only"],

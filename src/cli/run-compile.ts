@@ -1,12 +1,13 @@
 // The work of `ofcc compile`, apart from its flags so that `ofcc --help` need not load the compiler.
-import { closest } from "fastest-levenshtein";
 import { isAbsolute } from "node:path";
 import type { Compilation } from "../compilation.js";
-import { Refusal, type Diagnostics } from "../diagnostics/diagnostic.js";
+import { badUsage } from "../diagnostics/bad-usage.js";
+import type { Diagnostics } from "../diagnostics/diagnostic.js";
 import { harmless } from "../diagnostics/render/harmless.js";
 import type { Files } from "../formats/files.js";
 import { writeOutputFolder } from "../host/output-folder.js";
-import { counted } from "../support/wording.js";
+import { closest } from "../model/suggest.js";
+import { counted, listed } from "../support/wording.js";
 import { formatManifest } from "../output/manifest.js";
 import { TARGETS, type Target } from "../output/output-file.js";
 import { SwitchFiles } from "../output/switch-files.js";
@@ -25,7 +26,7 @@ export interface CompileFlags {
 
 export async function runCompile(path: string, flags: CompileFlags): Promise<void> {
   const out = flags.out ?? (flags.switch === undefined ? "out" : "-");
-  if (out === "") throw new Refusal("bad-usage", undefined, "--out needs a folder's name");
+  if (out === "") throw badUsage("--out needs a folder's name");
   return out === "-" ? printSwitch(path, flags) : writeFolder(path, out, flags);
 }
 
@@ -52,15 +53,14 @@ async function writeFolder(path: string, out: string, flags: CompileFlags): Prom
 async function printSwitch(path: string, flags: CompileFlags): Promise<void> {
   const [target, ...more] = flags.target ?? [flags.format === "json" ? "ryu" : "ovs"];
   if (target === "caches" || more.length > 0) {
-    throw new Refusal("bad-usage", undefined, "only one file can be printed", {
-      hint: "Give --target ovs or --target ryu, or name a folder with --out.",
-    });
+    throw badUsage("only one file can be printed", "Give --target ovs or --target ryu, or name a folder with --out.");
   }
   const { program } = await reporting((files, diagnostics) => compileChosen(path, flags, files, diagnostics), flags);
   if (program.switches.length !== 1) {
-    throw new Refusal("bad-usage", undefined, `--out - prints one switch, and there are ${program.switches.length}`, {
-      hint: "Choose one with --switch NAME.",
-    });
+    throw badUsage(
+      `--out - prints one switch, and there are ${program.switches.length}`,
+      "Choose one with --switch NAME.",
+    );
   }
   const [at] = program.switches;
   const spelling = new SwitchFiles(program);
@@ -81,7 +81,9 @@ async function compileChosen(
   const switches = compilation.program.switches.filter((at) => at.switch.name === flags.switch);
   if (switches.length > 0) return { ...compilation, program: { ...compilation.program, switches } };
   const names = compilation.policy.switches.map(({ name }) => name);
-  throw new Refusal("bad-usage", undefined, `the policy has no switch "${flags.switch}"`, {
-    hint: names.length > 0 ? `Did you mean "${closest(flags.switch, names)}"?` : undefined,
-  });
+  const meant = closest(flags.switch, names);
+  throw badUsage(
+    `the policy has no switch "${flags.switch}"`,
+    meant ? `Did you mean "${meant}"?` : `It has ${listed(names) || "none"}.`,
+  );
 }

@@ -1,5 +1,6 @@
 import { posix } from "node:path";
-import { Refusal, type Diagnostics } from "../diagnostics/diagnostic.js";
+import { badUsage } from "../diagnostics/bad-usage.js";
+import type { Diagnostics } from "../diagnostics/diagnostic.js";
 import type { Files } from "../formats/files.js";
 import { readText } from "../formats/text.js";
 import { writeAtomically } from "../host/write-atomically.js";
@@ -161,8 +162,4 @@ function isPolicy(files: Files, path: string): boolean {
 function readingOnce(files: Files, path: string): Files {
   let content: Uint8Array | string | undefined;
   return { ...files, read: (asked) => (asked === path ? (content ??= files.read(path)) : files.read(asked)) };
-}
-
-function badUsage(message: string, hint: string): Refusal {
-  return new Refusal("bad-usage", undefined, message, { hint });
 }

@@ -32,7 +32,11 @@ export class Diagnostics {
   readonly all: Diagnostic[] = [];
 
   report(code: Code, span: Span | undefined, message: string, details?: Details): void {
-    this.all.push(diagnostic(code, span, message, details));
+    this.add(diagnostic(code, span, message, details));
+  }
+
+  add(found: Diagnostic): void {
+    this.all.push(found);
   }
 
   /** Collects a `Refusal` like any other finding, and then gives undefined. */
@@ -41,7 +45,7 @@ export class Diagnostics {
       return work();
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
-      this.all.push(error.diagnostic);
+      this.add(error.diagnostic);
       return undefined;
     }
   }

@@ -1,9 +1,8 @@
 // Text to `Policy`, in three passes: read each statement by its form, resolve the names, then build and cross-check.
 // Each pass goes on past errors, and leaves out what an earlier error made unknown, so that no error causes another.
 import { diagnostic, Diagnostics, type Diagnostic } from "../diagnostics/diagnostic.js";
-import type { SourceFile } from "../diagnostics/source.js";
+import { inReadingOrder } from "../diagnostics/render/order.js";
 import type { Files } from "../formats/files.js";
-import { remember } from "../support/maps.js";
 import { buildPolicy } from "./build/policy.js";
 import { Scope } from "./build/scope.js";
 import { newReading, type Naming } from "./forms/form.js";
@@ -25,9 +24,9 @@ class TooManyErrors extends Error {}
 
 /** Stops work on a file that is plainly no policy, before its errors fill memory. */
 class BoundedDiagnostics extends Diagnostics {
-  override report(...finding: Parameters<Diagnostics["report"]>): void {
+  override add(found: Diagnostic): void {
     if (this.all.length >= MAX_ERRORS) throw new TooManyErrors();
-    super.report(...finding);
+    super.add(found);
   }
 }
 
@@ -62,14 +61,6 @@ function withinErrorLimit<T>(found: Diagnostics, into: Diagnostics, work: () => 
     last.push(diagnostic("policy-too-large", undefined, `stopped at the limit of ${MAX_ERRORS} errors`));
     return undefined;
   } finally {
-    into.all.push(...inOrder(found.all), ...last);
+    into.all.push(...inReadingOrder(found.all), ...last);
   }
-}
-
-function inOrder(found: readonly Diagnostic[]): Diagnostic[] {
-  const ranks = new Map<SourceFile | undefined, number>();
-  const ranked = found.map((one) => ({ one, rank: remember(ranks, one.span?.file, () => ranks.size) }));
-  return ranked
-    .sort((a, b) => a.rank - b.rank || (a.one.span?.start ?? 0) - (b.one.span?.start ?? 0))
-    .map(({ one }) => one);
 }

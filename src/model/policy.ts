@@ -2,7 +2,10 @@
 // Lists keep the order of declaration, and groups are flattened wherever they are used.
 import type { SourceFile, Span } from "../diagnostics/source.js";
 import type { Address, AddressPattern } from "../support/bits.js";
+import type { ContentMode, Engine, Metric, Protocol, Replacement, Solver } from "./choices.js";
 import type { Scenario } from "./scenario.js";
+
+export type { Engine, Metric, Protocol, Replacement, Solver };
 
 export interface Declared {
   readonly name: string;
@@ -16,12 +19,6 @@ export interface Range {
   readonly first: number;
   readonly last: number;
 }
-
-export type Metric = "hops" | "delay" | "cost" | "depth";
-export type Protocol = "tcp" | "udp";
-export type Replacement = "lru" | "lfu" | "gdsf" | "lfuda";
-export type Engine = "squid" | "trafficserver" | "nginx" | "none";
-export type Solver = "auto" | "exact" | "reverse-greedy" | "single-median" | "row-sum";
 
 /** Without a `network` block, the name is "network" and the span is the start of the root file. */
 export interface Network extends Declared {
@@ -190,7 +187,7 @@ export interface Content extends Declared {
   readonly caches: ReadonlyMap<Cache, number>;
   readonly types: ReadonlyMap<string, number>;
   readonly pins: readonly { readonly type: number; readonly cache: Cache; readonly span: Span }[];
-  readonly mode: "hybrid" | "per-item" | "proxy";
+  readonly mode: ContentMode;
   readonly ttlSeconds: number;
   /** What one switch operation weighs against one proxy update, when `hybrid` picks how to move an item. */
   readonly switchWeight: number;

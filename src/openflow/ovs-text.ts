@@ -1,7 +1,7 @@
 // Flows and groups as `ovs-ofctl -O OpenFlow13 dump-flows` and `dump-groups` print them. Because the spelling is OVS's
 // own, a live switch is compared with a policy as plain text.
 import { ipAddress } from "../formats/libraries.js";
-import { formatAddress, formatMac, formatPattern } from "../support/address-text.js";
+import { formatAddress, formatEndpoint, formatMac, formatPattern } from "../support/address-text.js";
 import { MAC_BITS, ones, type Masked } from "../support/bits.js";
 import type { Field } from "./fields.js";
 import type { Action, Bucket, Conntrack, Flow, FlowGroup, Learn, LearnSpec, Match } from "./flow.js";
@@ -124,8 +124,7 @@ function formatBucket({ watchPort, watchGroup, actions }: Bucket): string {
 function formatConntrack({ zone, table, commit }: Conntrack): string {
   const where = zone ? `table=${table},zone=${zone}` : `table=${table}`;
   if (!commit) return `ct(${where},nat)`;
-  let target = formatAddress(commit.address);
-  if (commit.port) target = `${commit.address.family === 6 ? `[${target}]` : target}:${commit.port}`;
+  const target = commit.port ? formatEndpoint(commit.address, commit.port) : formatAddress(commit.address);
   const label = formatAction({ kind: "load", value: commit.label, to: COMMITTED_LABEL });
   return `ct(commit,${where},nat(dst=${target}),exec(${label}))`;
 }

@@ -3,8 +3,6 @@ import { slice, type Slice } from "../openflow/fields.js";
 import type { Action, LearnSpec, Match } from "../openflow/flow.js";
 import { ones, type Family } from "../support/bits.js";
 
-export const PROTOCOLS: readonly Protocol[] = ["tcp", "udp"];
-
 export const IN_PORT = slice("in_port");
 export const ETH_SRC = slice("eth_src");
 export const ETH_DST = slice("eth_dst");

@@ -17,7 +17,7 @@ export function hostLimit(context: Context, at: Switch, staticFlows: number, con
   const remedy =
     connectionFlows > 0 ? "lower the `limit` of its `learn` rules" : "confine users to their switches with `at`";
   context.diagnostics.report("over-capacity", at.spans.capacity ?? at.span, message, {
-    hint: `raise \`capacity\`, or ${remedy}`,
+    hint: `Raise \`capacity\`, or ${remedy}.`,
   });
   return 1;
 }

@@ -17,7 +17,7 @@ export class IdSpace {
     return remember(this.ids, key, () => {
       if (this.taken.size === this.largest) {
         throw new Refusal("too-many-flows", blame, `the policy needs more than ${this.largest} ${this.what}`, {
-          hint: "merge declarations that are steered alike, or confine users to their switches with `at`",
+          hint: "Merge declarations that are steered alike, or confine users to their switches with `at`.",
         });
       }
       let id = (hashText(key) % this.largest) + 1;

@@ -4,7 +4,7 @@ import type { Span } from "../diagnostics/source.js";
 const MOST_FLOWS_ON_A_SWITCH = 1_000_000;
 const MOST_FLOWS = 10_000_000;
 
-const HINT = "confine users to their switches with `at`, and name many users through a group or a prefix";
+const HINT = "Confine users to their switches with `at`, and name many users through a group or a prefix.";
 
 /** Called before a product is written out, so that the refusal is quick. */
 export function checkFlowCount(count: number, blame: Span): void {
@@ -27,6 +27,6 @@ export function checkTotalFlowCount(count: number, blame: Span): void {
 export function checkPriority(priority: number, highest: number, blame: Span): number {
   if (priority <= highest) return priority;
   throw new Refusal("too-many-flows", blame, "more rules overlap one another here than OpenFlow has priorities", {
-    hint: "remove the rules that can never match; `ofcc check` lists them",
+    hint: "Remove the rules that can never match; `ofcc check` lists them.",
   });
 }

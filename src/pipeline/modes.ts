@@ -14,7 +14,7 @@ export function checkModes(policy: Policy, diagnostics: Diagnostics): void {
         tunnel.span,
         "a tunnel needs ofcc to choose each frame's link, so that it can tag it",
         {
-          hint: "use `forwarding computed`, or remove the tunnel",
+          hint: "Use `forwarding computed`, or remove the tunnel.",
         },
       );
     }
@@ -23,14 +23,14 @@ export function checkModes(policy: Policy, diagnostics: Diagnostics): void {
 
   const refuse = (span: Span, what: string, instead: string): void =>
     diagnostics.report("needs-extensions", span, `${what}, which plain OpenFlow 1.3 cannot do`, {
-      hint: `${instead}, or remove \`extensions none\` if the switches are Open vSwitch`,
+      hint: `${instead}, or remove \`extensions none\` if the switches are Open vSwitch.`,
     });
   if (forwarding.mode === "computed") {
     const span = network.spans.forwarding ?? network.spans.extensions ?? network.span;
     refuse(
       span,
       "`forwarding computed` learns hosts with no controller",
-      "write `forwarding normal` or `forwarding table N`",
+      "Write `forwarding normal` or `forwarding table N`",
     );
   }
   if (forwarding.mode === "table" && forwarding.table < network.tables.first) {
@@ -38,19 +38,19 @@ export function checkModes(policy: Policy, diagnostics: Diagnostics): void {
     refuse(
       span,
       `packets would go back to table ${forwarding.table}`,
-      `forward in a table above ${network.tables.last}`,
+      `Forward in a table above ${network.tables.last}`,
     );
   }
   for (const rule of policy.rules) {
     const grouped =
       rule.fallbacks.length > 0 || rule.otherwise || (typeof rule.target !== "string" && rule.target.kind === "pool");
-    if (translates(rule)) refuse(rule.span, `\`via ${rule.via.kind}\` remembers connections`, "use `via mac`");
+    if (translates(rule)) refuse(rule.span, `\`via ${rule.via.kind}\` remembers connections`, "Use `via mac`");
     else if (grouped && forwarding.mode === "table") {
-      refuse(rule.span, "`else` and pools would go from a group to another table", "use `forwarding normal`");
+      refuse(rule.span, "`else` and pools would go from a group to another table", "Use `forwarding normal`");
     }
   }
   for (const content of policy.contents) {
     if (content.mode !== "proxy")
-      refuse(content.span, "content IDs are translated by connection tracking", "use `mode proxy`");
+      refuse(content.span, "content IDs are translated by connection tracking", "Use `mode proxy`");
   }
 }

@@ -6,9 +6,12 @@ import { linkCosts, preferredRoots, switchGraph } from "../placement/link-costs.
 import { byCost } from "../placement/ties.js";
 import { remember } from "../support/maps.js";
 import { byName } from "../support/order.js";
+import { sum } from "../support/sum.js";
 
 /** Free links cost this much, so that every hop comes nearer and no route loops. */
 const LEAST_COST = 1e-6;
+/** A cost below this share of a distance could vanish when added to it. */
+const LEAST_SHARE = 1e-15;
 
 export interface Hop {
   readonly link: Link;
@@ -36,9 +39,9 @@ export class Routes {
     diagnostics: Diagnostics,
   ) {
     const routed = policy.network.forwarding.mode === "computed" || policy.gateways.length > 1;
-    const costs = linkCosts(policy, routed ? policy.network.metric : "hops", diagnostics).map((cost) =>
-      Math.max(cost, LEAST_COST),
-    );
+    const written = linkCosts(policy, routed ? policy.network.metric : "hops", diagnostics);
+    const least = Math.max(LEAST_COST, sum(written) * LEAST_SHARE);
+    const costs = written.map((cost) => Math.max(cost, least));
     this.graph = switchGraph(policy, costs);
     this.roots = spanningForest(this.graph, preferredRoots(policy)).root;
     this.hops = policy.switches.map(() => []);

@@ -53,7 +53,7 @@ export class TableLayout {
     if (count > last - first + 1) {
       const message = `this policy needs ${count} tables, and \`tables\` gives it ${last - first + 1}`;
       throw new Refusal("too-few-tables", network.spans.tables ?? network.span, message, {
-        hint: `give it ${count} or more; with ${TABLES.length}, no later change will renumber them`,
+        hint: `Give it ${count} or more; with ${TABLES.length}, no later change will renumber them.`,
       });
     }
     packed.forEach((table, offset) => this.numbers.set(table, first + offset));

@@ -52,7 +52,7 @@ function reportMissingDelay(link: Link, diagnostics: Diagnostics): number {
     seen.add(link);
     const [a, b] = link.ends.map(portName);
     diagnostics.report("missing-delay", link.span, `the link ${a} -- ${b} has no delay, which \`metric delay\` needs`, {
-      hint: "give the link one, as in `{ delay 2ms }`, or use `metric hops`",
+      hint: "Give the link one, as in `{ delay 2ms }`, or use `metric hops`.",
     });
   }
   return 1;

@@ -1,6 +1,7 @@
 // A problem with the names that messages need. Policies and graph files both come down to one.
 import { Refusal, type Diagnostics } from "../diagnostics/diagnostic.js";
 import type { Span } from "../diagnostics/source.js";
+import { sum } from "../support/sum.js";
 import { counted, listed } from "../support/wording.js";
 import type { Placement, Solver } from "../model/policy.js";
 import { append } from "../support/maps.js";
@@ -111,7 +112,7 @@ function noRoom(
   }
   const { loads, capacities } = problem.limits!;
   const largest = capacities.toSorted((a, b) => (a === b ? 0 : b - a)).slice(0, k);
-  const [demand, room] = [loads, largest].map((values) => tidy(values.reduce((sum, value) => sum + value)));
+  const [demand, room] = [loads, largest].map((values) => tidy(sum(values)));
   const heavy = loads.findIndex((load) => clearlyLess(largest[0], load));
   const raise = "Raise k, or what the caches may serve.";
   if (room < demand)

@@ -1,4 +1,5 @@
 // Which switches should get a cache? Here the candidates are switches, of a policy or of a graph file.
+import { badUsage } from "../diagnostics/bad-usage.js";
 import { Refusal } from "../diagnostics/diagnostic.js";
 import type { Topology } from "../formats/topology/topology.js";
 import type { Cache, Group, Metric, Placement, Policy, Solver, Switch } from "../model/policy.js";
@@ -57,9 +58,7 @@ function membersNamed({ switches, caches, groups }: Policy, names: readonly stri
 
 function expectSome<T>(candidates: T[], kind: string): T[] {
   if (candidates.length > 0) return candidates;
-  throw new Refusal("bad-usage", undefined, `--among leaves no ${kind} to choose`, {
-    hint: "Name a group of switches or of caches.",
-  });
+  throw badUsage(`--among leaves no ${kind} to choose`, "Name a group of switches or of caches.");
 }
 
 export function topologySiting(topology: Topology, options: SitingOptions): Question {
@@ -94,9 +93,7 @@ function topologySpace({ nodes, links, capacitated }: Topology, positions: reado
   if (capacitated) {
     if (metric === "cost")
       return new PointSpace(nodes.length, (a, b) => capacitated.distance(positions[a], positions[b]));
-    throw new Refusal("bad-usage", undefined, `the file has points and no links, so it has no metric ${metric}`, {
-      hint: "Leave out --metric.",
-    });
+    throw badUsage(`the file has points and no links, so it has no metric ${metric}`, "Leave out --metric.");
   }
   const nodeAt = new Int32Array(nodes.length);
   positions.forEach((position, node) => (nodeAt[position] = node));
@@ -131,9 +128,7 @@ function sitingQuestion(
   const { sites, clients } = problem;
   const least = typeof k === "number" ? k : (k?.range?.first ?? 1);
   if (least > sites.length) {
-    throw new Refusal("bad-usage", undefined, `cannot choose ${least} among ${sites.length} switches`, {
-      hint: "Lower -k, or add candidates.",
-    });
+    throw badUsage(`cannot choose ${least} among ${sites.length} switches`, "Lower -k, or add candidates.");
   }
   return {
     subject: "the network",
@@ -150,7 +145,8 @@ function sitingQuestion(
 
 function unknownName(name: string, what: string, known: Iterable<string>): Refusal {
   const meant = closest(name, known);
-  return new Refusal("bad-usage", undefined, `--among names "${name}", which is not ${what}`, {
-    hint: meant === undefined ? "Give names with commas between them." : `Did you mean "${meant}"?`,
-  });
+  return badUsage(
+    `--among names "${name}", which is not ${what}`,
+    meant === undefined ? "Give names with commas between them." : `Did you mean "${meant}"?`,
+  );
 }

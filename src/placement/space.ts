@@ -6,6 +6,9 @@ import { Tree } from "./tree.js";
 /** How many distances are kept for later: 64 MB of them. */
 const REMEMBERED = 8_000_000;
 
+/** Up to this many nodes, looking a distance up is quicker than walking the tree. */
+const SMALL_TREE = 1024;
+
 export abstract class Space {
   /** Present where the network has no loop. */
   readonly tree?: Tree;
@@ -38,7 +41,7 @@ export abstract class Space {
   /** Quickest when many calls share a few sources. */
   between(source: number, target: number): number {
     const { tree, size } = this;
-    return tree && size * size > REMEMBERED ? tree.between(source, target) : this.from(source)[target];
+    return tree && size > SMALL_TREE ? tree.between(source, target) : this.from(source)[target];
   }
 }
 

@@ -2,7 +2,7 @@
 import type { Diagnostics } from "../diagnostics/diagnostic.js";
 import type { Files } from "../formats/files.js";
 import type { Cache, Metric, Policy, Switch, User } from "../model/policy.js";
-import { remember } from "../support/maps.js";
+import { addTo, remember } from "../support/maps.js";
 import { byName } from "../support/order.js";
 import { observedDemand } from "./demand/observed.js";
 import { linkCosts, linkEdges, preferredRoots } from "./link-costs.js";
@@ -59,7 +59,7 @@ export class Survey {
     // In name order, so that not even the last bit of a sum depends on the order of declaration.
     for (const user of users.toSorted(byName)) {
       for (const amounts of [user.demand, this.observed.get(user)]) {
-        amounts?.forEach((amount, at) => amount > 0 && sums.set(at, (sums.get(at) ?? 0) + amount));
+        amounts?.forEach((amount, at) => amount > 0 && addTo(sums, at, amount));
       }
     }
     return new Map([...sums].sort((a, b) => this.nodeOf(a[0]) - this.nodeOf(b[0])));

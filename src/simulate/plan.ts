@@ -2,7 +2,7 @@
 import { badUsage } from "../diagnostics/bad-usage.js";
 import { Refusal } from "../diagnostics/diagnostic.js";
 import type { Policy, Replacement } from "../model/policy.js";
-import { replayScenario } from "../model/scenario-build.js";
+import { replayScenario } from "../model/build/scenario.js";
 import type { Scenario, Settings } from "../model/scenario.js";
 import { closest } from "../model/suggest.js";
 import type { Case } from "./results.js";

@@ -23,3 +23,7 @@ export function unique<T>(items: Iterable<T>): T[] {
 export function concatenated<T>(lists: readonly (readonly T[])[]): T[] {
   return ([] as T[]).concat(...lists);
 }
+
+export function addTo<K>(totals: Map<K, number>, key: K, amount = 1): void {
+  totals.set(key, (totals.get(key) ?? 0) + amount);
+}

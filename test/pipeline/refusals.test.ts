@@ -34,15 +34,15 @@ test.each([
   [
     "chain-families",
     "steer web -> near else old\ncache old { at core:20; mac 02:00:00:00:01:09; ip 10.0.1.9 }",
-    "give old an IPv6 address",
+    "Give old an IPv6 address",
   ],
   [
     "target-drained",
     "steer web -> old\ncache old { at core:20; mac 02:00:00:00:01:09; ip 10.0.1.9; drain }",
     "else origin",
   ],
-  ["too-few-tables", "network n { tables 0..3 }", "give it 12 or more"],
-  ["over-capacity", "switch tiny { dpid 9; capacity 10 }", "raise `capacity`"],
+  ["too-few-tables", "network n { tables 0..3 }", "Give it 12 or more"],
+  ["over-capacity", "switch tiny { dpid 9; capacity 10 }", "Raise `capacity`"],
   [
     "over-capacity",
     "switch tiny { dpid 9; capacity 200 }\nlink tiny:1 -- core:5\nsteer web -> near via learn",
@@ -51,7 +51,7 @@ test.each([
   [
     "too-many-flows",
     `steer wide from roamer -> near\nuser roamer { ip 10.7.0.1; at ap1:100..4000 }\ntraffic wide { tcp ${many(300, (index) => `${1000 + 2 * index}`)} }\n${many(300, (index) => `traffic t${index} { tcp ${1000 + 2 * index} }\nsteer t${index} -> far`).replaceAll(", ", "\n")}`,
-    "confine users",
+    "Confine users",
   ],
 ])("%s: %#", (code, text, hint) => {
   const diagnostics = new Diagnostics();

@@ -1,4 +1,5 @@
 import { InvalidArgumentError, Option, type Command } from "commander";
+import { METRICS, SOLVERS } from "../../model/choices.js";
 import type { Placement } from "../../model/policy.js";
 import { withFormats } from "../format-option.js";
 import type { PlaceFlags } from "../run-place.js";
@@ -11,13 +12,12 @@ Examples:
   ofcc place backbone.graphml -k auto    the same for a graph file, and how many`;
 
 export function register(program: Command): void {
-  const solvers = ["auto", "exact", "reverse-greedy", "single-median", "row-sum"];
   withFormats(program.command("place"))
     .description("choose caches for a policy's placements, or switches for new caches")
     .argument("<file...>", "a policy, or a graph in any format that `ofcc import` reads")
     .option("-k <k>", "choose this many switches: a number, auto, or a range such as 2..8", parseK)
-    .addOption(new Option("--metric <metric>", "what a link costs").choices(["hops", "delay", "cost", "depth"]))
-    .addOption(new Option("--solver <solver>", "how to choose").choices(solvers))
+    .addOption(new Option("--metric <metric>", "what a link costs").choices(METRICS))
+    .addOption(new Option("--solver <solver>", "how to choose").choices(SOLVERS))
     .option("--among <group>", "the candidates: a group, or names with commas between", parseNames)
     .option("--serves <demand>", "with -k or a graph file: the most demand for each cache", parseAmount)
     .option("--effort <times>", "search this many times as long, counted in steps", parseAmount)

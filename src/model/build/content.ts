@@ -1,6 +1,7 @@
 import type { Span } from "../../diagnostics/source.js";
 import { formatAddress, formatPattern } from "../../support/address-text.js";
 import { addressBits, countOnes, holds, ones, overlaps } from "../../support/bits.js";
+import { sum } from "../../support/sum.js";
 import type { Located } from "../forms/form.js";
 import type { DraftOf } from "../language/declarations.js";
 import type { Cache, Content, Gateway } from "../policy.js";
@@ -83,7 +84,7 @@ function layoutOf({ values, spans, damaged }: Draft, scope: Scope): Content["bit
   const { prefix } = values;
   if (!prefix || !spans.bits || damaged) return undefined;
   const free = addressBits(prefix.family) - countOnes(prefix.mask);
-  const used = [...widths.values()].reduce((sum, width) => sum + width, 0);
+  const used = sum(widths.values());
   if ((prefix.mask & ones(free)) !== 0n) {
     return void scope.diagnostics.report("bad-value", spans.prefix, "the prefix of IDs needs a contiguous mask", {
       hint: "Write it with a length, as in 10.128.0.0/9.",

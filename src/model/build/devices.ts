@@ -67,7 +67,16 @@ export function buildCache(draft: DraftOf<"cache">, scope: Scope, wiring: Wiring
   return scope.define(draft.naming, {
     kind: "cache",
     ...declared(draft),
-    ...{ at, mac, addresses, port, bytes: size, replace, serves, engine, reserve, drain },
+    at,
+    mac,
+    addresses,
+    port,
+    bytes: size,
+    replace,
+    serves,
+    engine,
+    reserve,
+    drain,
     never: [...new Set(never)],
     preload: [...new Set(preload)],
   });

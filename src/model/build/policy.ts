@@ -1,7 +1,7 @@
 import type { SourceFile } from "../../diagnostics/source.js";
 import type { Drafts } from "../language/declarations.js";
 import type { Policy } from "../policy.js";
-import { buildScenario } from "../scenario-build.js";
+import { buildScenario } from "./scenario.js";
 import { buildContent, checkPrefixes } from "./content.js";
 import { buildExchange, buildTunnels } from "./cooperation.js";
 import { buildCache, buildGateway, buildLink, buildUplink } from "./devices.js";
@@ -47,22 +47,20 @@ export function buildPolicy(sources: readonly SourceFile[], drafts: Drafts, scop
     );
   }
   const policy = {
-    ...{
-      sources,
-      network,
-      switches,
-      links,
-      gateways,
-      uplinks,
-      caches,
-      users,
-      groups,
-      traffic,
-      pools,
-      placements,
-      rules,
-      contents,
-    },
+    sources,
+    network,
+    switches,
+    links,
+    gateways,
+    uplinks,
+    caches,
+    users,
+    groups,
+    traffic,
+    pools,
+    placements,
+    rules,
+    contents,
     movements: each(drafts.movement, (draft) => buildMovement(draft, scope)),
     requests: each(drafts.requests, (draft) => buildRequests(draft, scope)),
     tunnels: buildTunnels(drafts.tunnel, scope),

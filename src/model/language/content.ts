@@ -1,3 +1,4 @@
+import { CONTENT_MODES } from "../choices.js";
 import type { Form, Properties } from "../forms/form.js";
 import { located, map, oneOf, sequence, value, word } from "../forms/combine.js";
 import { number, path, pattern, seconds, vlan, wholeNumber } from "../forms/common.js";
@@ -38,7 +39,7 @@ export const contentProperties = {
     doc: "Sends a whole type to one cache, whatever its `cache` field says.",
   },
   mode: {
-    form: oneOf("hybrid", "per-item", "proxy"),
+    form: oneOf(...CONTENT_MODES),
     default: "hybrid",
     doc: "How switches find an item: by masks with overrides, by one flow each, or not at all.",
   },

@@ -4,7 +4,7 @@ import { located, optional, sequence, statement, text, word } from "../forms/com
 import { path, wholeNumber } from "../forms/common.js";
 import type { Properties, ValueOf } from "../forms/form.js";
 import { named, newName, port } from "../forms/names.js";
-import { scenarioProperties } from "../scenario-block.js";
+import { scenarioProperties } from "./scenario.js";
 import { contentProperties, exchangeProperties, tunnelProperties } from "./content.js";
 import { cacheProperties, gatewayProperties, linkProperties, networkProperties, switchProperties } from "./network.js";
 import * as steering from "./steering.js";

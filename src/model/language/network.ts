@@ -1,3 +1,4 @@
+import { ENGINES, METRICS, REPLACEMENTS } from "../choices.js";
 import { after, choice, flag, located, map, oneOf, sequence, text, value, word } from "../forms/combine.js";
 import {
   bandwidth,
@@ -20,7 +21,7 @@ import { readBridge, readConnection, readDomain, readUrl } from "../values/words
 const readTable = integer("a table", 0, 253);
 const ryu = text("a URL", readUrl);
 const domain = text("a domain", readDomain);
-export const metric = oneOf("hops", "delay", "cost", "depth");
+export const metric = oneOf(...METRICS);
 
 export const networkProperties = {
   forwarding: {
@@ -126,10 +127,10 @@ export const cacheProperties = {
     doc: "Where translated traffic lands. Without it, the destination port is kept.",
   },
   size: { form: bytes, doc: "Its storage." },
-  replace: { form: oneOf("lru", "lfu", "gdsf", "lfuda"), doc: "How it picks what to evict." },
+  replace: { form: oneOf(...REPLACEMENTS), doc: "How it picks what to evict." },
   serves: { form: number("an amount of demand"), doc: "The most demand that a placement may assign to it." },
   engine: {
-    form: oneOf("squid", "trafficserver", "nginx", "none"),
+    form: oneOf(...ENGINES),
     default: "squid",
     doc: "The software to write configuration for.",
   },

@@ -1,3 +1,4 @@
+import { PROTOCOLS, SOLVERS } from "../choices.js";
 import { block } from "../forms/block.js";
 import {
   after,
@@ -104,7 +105,7 @@ export const placementProperties = {
   },
   metric: { form: metric, doc: "How distance is measured. Without it, the network's metric." },
   solver: {
-    form: oneOf("auto", "exact", "reverse-greedy", "single-median", "row-sum"),
+    form: oneOf(...SOLVERS),
     default: "auto",
     doc: "The method that chooses.",
   },
@@ -177,7 +178,7 @@ export const testProperties = {
       sequence(
         reference(["user"]),
         optional(after("at", place)),
-        oneOf("tcp", "udp"),
+        oneOf(...PROTOCOLS),
         value("endpoint", "an address with a port", readEndpoint),
         optional(after("when", failed)),
         after("->", reference(["cache", "pool"], ENDS)),

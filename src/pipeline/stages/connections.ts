@@ -3,11 +3,12 @@
 //
 // Copying the whole address and port pair into registers also makes OVS cache each miss for that connection alone.
 // A wider cached miss would take the next connection's first reply past its new flow.
+import { PROTOCOLS } from "../../model/choices.js";
 import type { Protocol, Via } from "../../model/policy.js";
 import { ETH_TYPE, IP_PROTOCOL, slice, type Slice } from "../../openflow/fields.js";
 import type { Action, Cause, Flow, Learn, LearnSpec } from "../../openflow/flow.js";
 import type { Family } from "../../support/bits.js";
-import { ETH_DST, ipField, loadSpec, matchSpec, move, portField, PROTOCOLS, transport } from "../actions.js";
+import { ETH_DST, ipField, loadSpec, matchSpec, move, portField, transport } from "../actions.js";
 import { FORWARD, type Context, type Step } from "../context.js";
 import { CONNECTION, holding, REGISTER, ROLE } from "../state.js";
 

@@ -1,12 +1,13 @@
 // Picks out the packets that steering cares about: those that leave, those for content IDs, and replies from caches.
 // Connections that `nat` or a content ID began are translated here, before any rule, so a changed rule cannot move them.
+import { PROTOCOLS } from "../../model/choices.js";
 import { addressIn } from "../../model/devices.js";
 import type { Switch } from "../../model/policy.js";
 import { slice } from "../../openflow/fields.js";
 import type { Cause, Flow, Match } from "../../openflow/flow.js";
 import { addressBits, exactly, MAC_BITS } from "../../support/bits.js";
 import { hashText } from "../../support/hash.js";
-import { ETH_DST, move, PROTOCOLS, transport } from "../actions.js";
+import { ETH_DST, move, transport } from "../actions.js";
 import { FORWARD, type Context, type Step } from "../context.js";
 import { coverValues } from "../matching/masks.js";
 import { unlessWild } from "../matching/region.js";

@@ -3,7 +3,7 @@
 import type { Port, Switch } from "../../model/policy.js";
 import type { Bucket, Cause, Flow } from "../../openflow/flow.js";
 import { exactly, MAC_BITS, type Masked } from "../../support/bits.js";
-import { append, remember, unique } from "../../support/maps.js";
+import { addTo, append, remember, unique } from "../../support/maps.js";
 import { ETH_DST, IN_PORT, load, move, output, setEthDst } from "../actions.js";
 import { DROP, type Context, type Step } from "../context.js";
 import type { Groups } from "../groups.js";
@@ -61,7 +61,7 @@ export class ForwardStage {
     const flows = this.announcementFlows(at);
     const excepted = new Map<Block, number>();
     for (const { mac, at: home, cause, label, block } of this.exceptions.get(at) ?? []) {
-      excepted.set(block, (excepted.get(block) ?? 0) + 1);
+      addTo(excepted, block);
       const local: Step = label && at === home.switch ? this.failOver(label, groups) : { actions: [output(home.port)] };
       const step = at === home.switch ? local : this.overLink(context.routes.portToward(at, home));
       flows.push(context.flow("forward", 400, { ethDst: exactly(mac, MAC_BITS) }, step, cause));

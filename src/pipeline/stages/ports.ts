@@ -1,12 +1,13 @@
 // Gives a packet its service: the lowest port that lies in exactly the same classes as its own. With the classes
 // `tcp 80` and `tcp 1..1023`, port 80 is service 80, and every other port below 1024 is service 1.
 // Ryu cannot mask a port, so ranges are matched on a copy in the metadata.
+import { PROTOCOLS } from "../../model/choices.js";
 import type { Protocol, Traffic } from "../../model/policy.js";
 import type { Cause, Flow, Match } from "../../openflow/flow.js";
 import type { Family } from "../../support/bits.js";
 import { append, remember, unique } from "../../support/maps.js";
 import { byName } from "../../support/order.js";
-import { move, portField, PROTOCOLS, transport } from "../actions.js";
+import { move, portField, transport } from "../actions.js";
 import { FORWARD, type Context, type Step } from "../context.js";
 import { coverRanges, valuesIn, type Block } from "../matching/masks.js";
 import { region, unlessWild, type Region } from "../matching/region.js";

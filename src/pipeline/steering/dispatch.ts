@@ -175,7 +175,7 @@ export class Dispatcher {
       ...(forwarding.mode === "computed" ? [] : ["`forwarding computed`"]),
     ];
     this.context.diagnostics.report("remote-failover", rule.span, message, {
-      hint: `use ${changes.join(" and ")}, or narrow the rule with \`from\` to the caches' own switch`,
+      hint: `Use ${changes.join(" and ")}, or narrow the rule with \`from\` to the caches' own switch.`,
     });
     return DROP;
   }

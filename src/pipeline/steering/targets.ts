@@ -90,7 +90,7 @@ export class Targets {
       this.mixedFamilies.add(rule);
       const message = `${having.name} has an IPv${family} address and ${lacking.name} has none, so one cannot stand in for the other`;
       this.context.diagnostics.report("chain-families", rule.span, message, {
-        hint: `give ${lacking.name} an IPv${family} address, or steer to each in a rule of its own`,
+        hint: `Give ${lacking.name} an IPv${family} address, or steer to each in a rule of its own.`,
         related: [{ span: lacking.spans.ip ?? lacking.span, message: `the addresses of ${lacking.name}` }],
       });
     }
@@ -105,7 +105,7 @@ export class Targets {
       rule.span,
       `with ${names} drained, this rule's traffic goes to the origin`,
       {
-        hint: "say what should happen: add `else origin`, `else drop` or another cache",
+        hint: "Say what should happen: add `else origin`, `else drop` or another cache.",
       },
     );
   }

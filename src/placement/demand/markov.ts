@@ -1,7 +1,8 @@
 // A first-order Markov chain of one user's moves: the next place depends only on the present one.
 // The visits a a b a give a → a and a → b half each, and b → a always. From a, two more steps are expected to bring
 // 1.25 visits to a and 0.75 to b.
-import { remember } from "../../support/maps.js";
+import { addTo, remember } from "../../support/maps.js";
+import { sum } from "../../support/sum.js";
 
 export interface Restlessness {
   /** The share of the chance of staying that goes, evenly, to the other moves seen from that place. */
@@ -36,8 +37,8 @@ export class Transitions<Place> {
   add(place: Place): void {
     const number = remember(this.numbers, place, () => this.seen.push(place) - 1);
     this.moves[number] ??= new Map();
-    add(this.stays, number, 1);
-    if (this.latest !== undefined) add(this.moves[this.latest], number, 1);
+    addTo(this.stays, number);
+    if (this.latest !== undefined) addTo(this.moves[this.latest], number);
     this.latest = number;
   }
 }
@@ -105,12 +106,8 @@ export class MarkovChain<Place> {
   }
 }
 
-function add(counts: Map<number, number>, place: number, amount: number): void {
-  counts.set(place, (counts.get(place) ?? 0) + amount);
-}
-
 function shares(counts: Map<number, number>): Row {
-  const total = [...counts.values()].reduce((sum, count) => sum + count);
+  const total = sum(counts.values());
   return [...counts].map(([place, count]) => [place, count / total]);
 }
 

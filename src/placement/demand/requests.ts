@@ -4,6 +4,7 @@ import { streamRequests } from "../../formats/requests/stream.js";
 import type { SkippedLines } from "../../formats/skipped.js";
 import type { DemandSource, Policy, Switch, User } from "../../model/policy.js";
 import { remember } from "../../support/maps.js";
+import { sum } from "../../support/sum.js";
 import { userFinder } from "./clients.js";
 import { addDemand, switchFinder, UNKNOWN_CLIENT, UNKNOWN_PLACE, type Demand } from "./tally.js";
 
@@ -35,7 +36,7 @@ export function addRequests(
     }
   }
   for (const [user, { count, weights }] of unplaced) {
-    const total = [...weights.values()].reduce((sum, weight) => sum + weight, 0);
+    const total = sum(weights.values());
     for (const [at, weight] of weights) addDemand(demand, user, at, (count * weight) / total);
   }
 }

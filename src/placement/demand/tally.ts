@@ -1,6 +1,6 @@
 import type { Policy, Switch, User } from "../../model/policy.js";
 import { asName } from "../../formats/topology/names.js";
-import { remember } from "../../support/maps.js";
+import { addTo, remember } from "../../support/maps.js";
 
 export type Demand = Map<User, Map<Switch, number>>;
 
@@ -9,7 +9,7 @@ export const UNKNOWN_PLACE = "at a place that is no switch";
 
 export function addDemand(demand: Demand, user: User, at: Switch, amount: number): void {
   const own = remember(demand, user, () => new Map<Switch, number>());
-  own.set(at, (own.get(at) ?? 0) + amount);
+  addTo(own, at, amount);
 }
 
 /** A place is a switch's name, its bridge, or the text that `ofcc import` would turn into its name. */

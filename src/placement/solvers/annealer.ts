@@ -2,6 +2,7 @@
 // by hybrid simulated annealing and tabu search". A client moves to another cluster, or two trade places. Overflow is
 // allowed at a fine that rises while it lasts. Between sweeps, each cluster moves to the site that suits it best.
 // Example: two full sites each hold one client of load 3 that is nearer the other. Neither can move, but they can trade.
+import { sum } from "../../support/sum.js";
 import { clearlyLess } from "../ties.js";
 import type { Effort } from "./effort.js";
 import { assignedCost, fits, roomOf, upTo, type Choice, type Limits, type Problem } from "./problem.js";
@@ -77,7 +78,7 @@ export class Annealer {
       scale += (weights[client] * next.distances[clients[client]]) / clients.length;
     });
     scale ||= 1;
-    const fairFine = (scale * clients.length) / limits.loads.reduce((sum, load) => sum + load);
+    const fairFine = (scale * clients.length) / sum(limits.loads);
     let fine = fairFine / 2;
     // No one heat suits every problem, so each run draws its own.
     const heat = scale * (0.05 + 0.35 * this.random());

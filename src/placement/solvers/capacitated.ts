@@ -1,4 +1,5 @@
 // The k-median problem with capacities, where each client goes whole to one site.
+import { sum } from "../../support/sum.js";
 import { clearlyLess } from "../ties.js";
 import { Annealer } from "./annealer.js";
 import { BranchAndBound } from "./branch-and-bound.js";
@@ -36,7 +37,7 @@ export function capacitatedMedian(problem: Problem & { limits: Limits }, k: numb
 
 /** Leaves out the sites that no client fits, and those that a site with room for everyone outdoes. */
 function usefulSites({ space, sites, clients, limits }: Problem & { limits: Limits }, k: number): number[] {
-  const total = limits.loads.reduce((sum, load) => sum + load);
+  const total = sum(limits.loads);
   const lightest = limits.loads.reduce((least, load) => Math.min(least, load));
   if (clients.length > FEW_CLIENTS) return upTo(sites.length);
   const fitting = upTo(sites.length).filter((site) => roomOf(limits.capacities[site]) >= lightest);
@@ -59,7 +60,7 @@ function pack(problem: Problem & { limits: Limits }, k: number, effort: Effort):
   const radius = space
     .spread([...anchors.values()])
     .reduce((most, far) => (far < Infinity ? Math.max(most, far) : most), 0);
-  const beyond = weights.reduce((sum, weight) => sum + weight) * (3 * radius + 2 * space.unit) || 1;
+  const beyond = sum(weights) * (3 * radius + 2 * space.unit) || 1;
   const incumbent = new Incumbent(costUnit(problem), beyond);
   incumbent.offer(annealer.improve(free.sites, nearest, Infinity, true));
   const prices = Float64Array.from(
@@ -80,7 +81,6 @@ function pack(problem: Problem & { limits: Limits }, k: number, effort: Effort):
 
 function plainlyOverflows({ loads, capacities }: Limits, k: number): boolean {
   const largest = capacities.map(roomOf).sort((a, b) => (a === b ? 0 : b - a));
-  const sum = (values: readonly number[]): number => values.reduce((sum, value) => sum + value, 0);
   return sum(largest.slice(0, k)) < sum(loads) || loads.some((load) => load > largest[0]);
 }
 

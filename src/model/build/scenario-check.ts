@@ -1,8 +1,9 @@
 // What a scenario's properties need of each other. One that would have no effect is an error, not a silent no-op.
-import type { Diagnostics } from "../diagnostics/diagnostic.js";
-import type { Span } from "../diagnostics/source.js";
-import type { ScenarioBody, Surroundings } from "./scenario-build.js";
-import type { Parameter, Scenario } from "./scenario.js";
+import type { Diagnostics } from "../../diagnostics/diagnostic.js";
+import type { Span } from "../../diagnostics/source.js";
+import { sum } from "../../support/sum.js";
+import type { ScenarioBody, Surroundings } from "./scenario.js";
+import type { Parameter, Scenario } from "../scenario.js";
 
 const MAX_COMBINATIONS = 1000;
 const MAX_HOSTS = 1_000_000;
@@ -44,7 +45,7 @@ function checkWorkload({ objects, length, warmup, unit }: Scenario, { values, sp
   }
   const sizes = values.objects?.[1].values.sizes ?? [];
   const shares = sizes.flatMap(({ value: [, share] }) => share ?? []);
-  const total = shares.reduce((sum, share) => sum + share, 0);
+  const total = sum(shares);
   if (shares.length > 0 && shares.length < sizes.length) {
     fail(
       sizes.find(({ value }) => value[1] === null)?.span,
@@ -72,7 +73,7 @@ function checkPeople(scenario: Scenario, { values, spans }: ScenarioBody, fail: 
     if (named && !users.has(named.name))
       fail(named.span, `"${named.name}" asks for nothing in this scenario`, "Add the user to `users`.");
   }
-  if (scenario.hosts.reduce((sum, { count }) => sum + count.last, 0) > MAX_HOSTS) {
+  if (sum(scenario.hosts.map(({ count }) => count.last)) > MAX_HOSTS) {
     fail(spans.hosts, `this is more than the limit of ${MAX_HOSTS} hosts`, "Use fewer hosts, and more steps.");
   }
   if (values.movement === "replay" && scenario.traces.length === 0) {

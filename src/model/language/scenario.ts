@@ -1,18 +1,19 @@
-import { block } from "./forms/block.js";
-import { after, choice, list, located, map, oneOf, optional, sequence, value } from "./forms/combine.js";
-import { bandwidth, bytes, milliseconds, number, path, share, wholeNumber } from "./forms/common.js";
-import type { Form, Properties } from "./forms/form.js";
-import { reference } from "./forms/names.js";
-import type { Parameter } from "./scenario.js";
-import { aboveZero, integer, rangeOf, readDuration } from "./values/numbers.js";
+import { CONTENT_MODES, REPLACEMENTS } from "../choices.js";
+import { block } from "../forms/block.js";
+import { after, choice, list, located, map, oneOf, optional, sequence, value } from "../forms/combine.js";
+import { bandwidth, bytes, milliseconds, number, path, share, wholeNumber } from "../forms/common.js";
+import type { Form, Properties } from "../forms/form.js";
+import { reference } from "../forms/names.js";
+import type { Parameter } from "../scenario.js";
+import { aboveZero, integer, rangeOf, readDuration } from "../values/numbers.js";
 
 const MAX_OBJECTS = 10_000_000;
 export const MAX_SEEDS = 1000;
 
 const zipf = number("a Zipf exponent", 10);
 const k = wholeNumber("a number of caches", 1);
-const replace = oneOf("lru", "lfu", "gdsf", "lfuda");
-const mode = oneOf("hybrid", "per-item", "proxy");
+const replace = oneOf(...REPLACEMENTS);
+const mode = oneOf(...CONTENT_MODES);
 const period = map(value("duration", "a duration", aboveZero("a duration", readDuration)), (ms) => ms / 1000);
 const every = map(choice(oneOf("request"), period), (read) => (read === "request" ? 0 : read));
 const user = reference(["user"]);

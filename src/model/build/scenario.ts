@@ -1,14 +1,14 @@
 // From a `scenario` block as read to a checked `Scenario`.
-import type { Span } from "../diagnostics/source.js";
-import { unique } from "../support/maps.js";
-import type { Scope } from "./build/scope.js";
-import { defaultsOf } from "./forms/block.js";
-import type { Body } from "./forms/form.js";
-import type { Draft } from "./forms/names.js";
-import type { Policy } from "./policy.js";
-import { chainProperties, relocateProperties, repeatProperties, scenarioProperties } from "./scenario-block.js";
+import type { Span } from "../../diagnostics/source.js";
+import { unique } from "../../support/maps.js";
+import type { Scope } from "./scope.js";
+import { defaultsOf } from "../forms/block.js";
+import type { Body } from "../forms/form.js";
+import type { Draft } from "../forms/names.js";
+import type { Policy } from "../policy.js";
+import { chainProperties, relocateProperties, repeatProperties, scenarioProperties } from "../language/scenario.js";
 import { checkScenario } from "./scenario-check.js";
-import type { Objects, Scenario, Settings, Sweep } from "./scenario.js";
+import type { Objects, Scenario, Settings, Sweep } from "../scenario.js";
 
 export type ScenarioBody = Body<typeof scenarioProperties>;
 export type Surroundings = Omit<Policy, "scenarios">;

@@ -1,0 +1,14 @@
+// The words that a policy, or a flag, chooses among.
+export const PROTOCOLS = ["tcp", "udp"] as const;
+export const METRICS = ["hops", "delay", "cost", "depth"] as const;
+export const SOLVERS = ["auto", "exact", "reverse-greedy", "single-median", "row-sum"] as const;
+export const REPLACEMENTS = ["lru", "lfu", "gdsf", "lfuda"] as const;
+export const ENGINES = ["squid", "trafficserver", "nginx", "none"] as const;
+export const CONTENT_MODES = ["hybrid", "per-item", "proxy"] as const;
+
+export type Protocol = (typeof PROTOCOLS)[number];
+export type Metric = (typeof METRICS)[number];
+export type Solver = (typeof SOLVERS)[number];
+export type Replacement = (typeof REPLACEMENTS)[number];
+export type Engine = (typeof ENGINES)[number];
+export type ContentMode = (typeof CONTENT_MODES)[number];
