@@ -4,6 +4,8 @@ import { FileError } from "./files.js";
 /** Enough bytes to tell a file's encoding by. */
 export const SAMPLE_BYTES = 512;
 
+export const NOT_TEXT = "it holds zero bytes, so it is not text";
+
 export const LF = 10;
 export const CR = 13;
 
@@ -53,7 +55,7 @@ function withUnixLineEnds(bytes: Buffer): Buffer {
 
 /** Drops byte-order marks, ends lines with `\n` and makes non-breaking spaces plain. No line or column moves. */
 export function tidy(text: string): string {
-  if (text.includes("\0")) throw new FileError("it holds zero bytes, so it is not text");
+  if (text.includes("\0")) throw new FileError(NOT_TEXT);
   // Most text is clean, and these searches are many times faster than the patterns below.
   if (![..."\r\x1a\ufeff\u00a0\u2007\u202f"].some((odd) => text.includes(odd))) return text;
   // DOS tools end a file with Ctrl-Z.

@@ -2,6 +2,7 @@
 import { posix } from "node:path";
 import { Refusal } from "../diagnostics/diagnostic.js";
 import type { SourceFile, Span } from "../diagnostics/source.js";
+import { NOT_TEXT } from "./encoding.js";
 import type { Files } from "./files.js";
 import { countLines, filledLines, restOf } from "./lines.js";
 import type { SkippedLines } from "./skipped.js";
@@ -16,6 +17,8 @@ export interface LineFormat<Key extends string, Parsed extends object> {
   readonly hint: string;
   line(text: string): Parsed | string;
   row(row: Row<Key>): Parsed | string;
+  /** May refuse the whole table. */
+  checkFirstRow?(row: Row<Key>): void;
   /** The columns of a table with no header, if the file starts like one. */
   headless?(start: string): readonly Key[] | undefined;
 }
@@ -34,7 +37,13 @@ export function* streamRecords<Key extends string, Parsed extends object>(
     first ??= { reason, span };
     skipped.count(reason, span);
   };
-  const blocks = streamBlocks(files, path, posix.basename(path), blame);
+  let binary = false;
+  const mend = (text: string): string =>
+    withoutZeros(text, () => {
+      binary = true;
+      skipped.count("with zero bytes");
+    });
+  const blocks = streamBlocks(files, path, posix.basename(path), blame, mend);
   try {
     const start = firstLines(blocks);
     if (!start) return;
@@ -42,6 +51,7 @@ export function* streamRecords<Key extends string, Parsed extends object>(
     if (layout) {
       const body = joined(restOf(start, layout.offset), blocks);
       for (const row of rowsUnder(layout, body, ({ span }) => skip("with too many cells", span!))) {
+        if (!used) format.checkFirstRow?.(row);
         const record = format.row(row);
         if (typeof record === "string") skip(record, row.span());
         else {
@@ -64,6 +74,7 @@ export function* streamRecords<Key extends string, Parsed extends object>(
   } finally {
     blocks.return(undefined);
   }
+  if (!used && binary) throw new Refusal("unreadable-file", blame, `cannot read ${path}: ${NOT_TEXT}`);
   if (used || !first) return;
   const message = `no line of this file can be used, starting with this one ${first.reason}`;
   throw new Refusal("unknown-log-format", first.span, message, { hint: format.hint });
@@ -91,4 +102,13 @@ function tableLayout<Key extends string>(start: SourceFile, format: LineFormat<K
 function* joined(start: SourceFile, rest: Iterable<SourceFile>): Generator<SourceFile> {
   yield start;
   yield* rest;
+}
+
+/** Rotation by `copytruncate` leaves zero bytes before a line, which is kept. A crash leaves them inside one. */
+function withoutZeros(text: string, onLostLine: () => void): string {
+  if (!text.includes("\0")) return text;
+  return text.replace(/^\0+/gm, "").replace(/^.*\0.*/gm, () => {
+    onLostLine();
+    return "";
+  });
 }

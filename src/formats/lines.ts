@@ -5,7 +5,8 @@ import type { SourceFile, Span } from "../diagnostics/source.js";
 /** The longest line of a log, a trace or a table. */
 export const MAX_LINE_BYTES = 1 << 20;
 
-export interface Line extends Span {
+/** A piece of text that knows its place. */
+export interface Excerpt extends Span {
   readonly text: string;
 }
 
@@ -31,19 +32,24 @@ export function countLines(text: string): number {
   return count;
 }
 
-/** The file from `offset` on, which is at the start of a line. */
+/** The file from `offset` on, with its lines numbered as before. */
 export function restOf(file: SourceFile, offset: number): SourceFile {
   const firstLine = (file.firstLine ?? 1) + countLines(file.text.slice(0, offset));
   return { ...file, text: file.text.slice(offset), firstLine };
 }
 
-/** The lines that are neither blank nor `#` comments, trimmed. */
-export function* filledLines(file: SourceFile): Generator<Line> {
+/** Whether a `#` comment starts here, or the fence that comes along when a block is copied from Markdown. */
+export function isRemark(text: string, offset: number): boolean {
+  return text[offset] === "#" || (text[offset] === "`" && text.startsWith("```", offset));
+}
+
+/** The lines that are neither blank nor remarks, trimmed. */
+export function* filledLines(file: SourceFile): Generator<Excerpt> {
   const filled = /\S/g;
   while (filled.test(file.text)) {
     const start = filled.lastIndex - 1;
     filled.lastIndex = endOfLine(file.text, start);
-    if (file.text[start] === "#") continue;
+    if (isRemark(file.text, start)) continue;
     const text = file.text.slice(start, filled.lastIndex).trimEnd();
     yield { file, start, end: start + text.length, text };
   }

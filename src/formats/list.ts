@@ -1,22 +1,39 @@
-// Lists of addresses or URLs: one on each line, perhaps under a heading, with blank lines and `#` comments.
+// Lists of addresses or URLs: one on each line, perhaps under a title and a heading, with blank lines and `#` comments.
 import type { SourceFile } from "../diagnostics/source.js";
-import { filledLines, type Line } from "./lines.js";
+import { filledLines, type Excerpt } from "./lines.js";
 
 /** The heading of a spreadsheet's one column. Any other word may be a mistaken entry, and is left for an error. */
 const HEADING = /^(ip|(ip[ _-]?)?(address|prefix|range)|cidr|network|subnet|url)(e?s)?$/i;
+const LIKE_AN_ENTRY = /^([\da-f]*[:.]|\w+:\/\/)/i;
+const MOST_TITLE_LINES = 10;
 
-export function* listEntries(file: SourceFile): Generator<Line> {
-  let first = true;
+export function* listEntries(file: SourceFile): Generator<Excerpt> {
+  const heading = findHeading(file);
+  for (const entry of bareEntries(file)) {
+    // Exports that were joined end to end repeat their heading.
+    if (!heading || (entry.start > heading.start && entry.text !== heading.text)) yield entry;
+  }
+}
+
+/** It may stand under a title, but never under an entry. */
+function findHeading(file: SourceFile): Excerpt | undefined {
+  let titles = 0;
+  for (const entry of bareEntries(file)) {
+    if (HEADING.test(entry.text)) return entry;
+    if (LIKE_AN_ENTRY.test(entry.text) || ++titles > MOST_TITLE_LINES) break;
+  }
+  return undefined;
+}
+
+function* bareEntries(file: SourceFile): Generator<Excerpt> {
   for (const line of filledLines(file)) {
     const entry = /[\s,;"]/.test(line.text) ? bareEntry(line) : line;
-    if (entry.text === "") continue;
-    if (!first || !HEADING.test(entry.text)) yield entry;
-    first = false;
+    if (entry.text !== "") yield entry;
   }
 }
 
 /** A spreadsheet may quote its one column, and pad it with empty ones. */
-function bareEntry(line: Line): Line {
+function bareEntry(line: Excerpt): Excerpt {
   const text = line.text
     .replace(/\s#.*/, "")
     .replace(/(?<![\s,;])[\s,;]+$/, "")

@@ -52,7 +52,8 @@ export function* recordsOf(blocks: Iterable<SourceFile>, delimiter: string): Gen
   }
   if (!open) return;
   const span = { file: open, start: 0, end: endOfLine(open.text, 0) };
-  throw new Refusal("table-quote", span, "a quoted cell in this row is never closed", {
+  const how = open.text.length > MAX_LINE_BYTES ? "not closed within the limit of 1 MiB" : "never closed";
+  throw new Refusal("table-quote", span, `a quoted cell in this row is ${how}`, {
     hint: 'End the cell with ", and write a quote inside it as "".',
   });
 }

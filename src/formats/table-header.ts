@@ -51,6 +51,12 @@ export function layoutOf<Key extends string>(file: SourceFile, columns: Columns<
   });
 }
 
+/** The titles of the columns that the reader did not ask for. */
+export function unknownColumns({ header = [], positions }: Layout<string>): string[] {
+  const known = Object.values(positions);
+  return header.filter((title, position) => title !== "" && !known.includes(position));
+}
+
 /** For a table that has no header, and these columns in this order. */
 export function headlessLayout<Key extends string>(text: string, keys: readonly Key[]): Layout<Key> {
   const sample = text.slice(0, 4096);
@@ -109,5 +115,5 @@ function missingColumns<Key extends string>(columns: Columns<Key>, layout?: Layo
 function comparable(title: string): string {
   const kept = title.toLowerCase().replace(/[^a-z\d,;|\t\x80-\uffff]/g, "");
   // Unicode's classes take a millisecond to set up.
-  return /[\x80-\uffff]/.test(kept) ? kept.replace(/[^\p{L}\p{N},;|\t]/gu, "") : kept;
+  return /[\x80-\uffff]/.test(kept) ? kept.normalize("NFKC").replace(/[^\p{L}\p{N},;|\t]/gu, "") : kept;
 }

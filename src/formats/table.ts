@@ -1,7 +1,7 @@
 // The rows of a table, past empty ones and `#` comments. Problems with the table's shape throw a `Refusal`.
 import { diagnostic, Refusal, type Diagnostic } from "../diagnostics/diagnostic.js";
 import type { SourceFile, Span } from "../diagnostics/source.js";
-import { restOf } from "./lines.js";
+import { isRemark, restOf } from "./lines.js";
 import { spelledNumber } from "./numbers.js";
 import { recordsOf, type TextRecord } from "./records.js";
 import { layoutOf, type Columns, type Layout } from "./table-header.js";
@@ -71,7 +71,7 @@ export function* rowsUnder<Key extends string>(
 ): Generator<Row<Key>> {
   const { header, delimiter } = layout;
   for (const record of recordsOf(body, delimiter)) {
-    if (record.file.text[record.start] === "#" && !SPREADSHEET_ERROR.test(record.text(0))) continue;
+    if (isRemark(record.file.text, record.start) && !SPREADSHEET_ERROR.test(record.text(0))) continue;
     // Exports that were joined end to end repeat their header.
     if (header && isSameAs(header, record)) continue;
     const row = new Row(record, layout);

@@ -35,14 +35,21 @@ export function decodeText(content: Uint8Array | string, path: string): SourceFi
   }
 }
 
-/** The file in runs of whole lines, in bounded memory. */
-export function* streamBlocks(files: Files, path: string, name: string, blame?: Span): Generator<Required<SourceFile>> {
+/** The file in runs of whole lines, in bounded memory. `mend` may clear up what would be refused as no text. */
+export function* streamBlocks(
+  files: Files,
+  path: string,
+  name: string,
+  blame?: Span,
+  mend = (text: string): string => text,
+): Generator<Required<SourceFile>> {
   let firstLine = 1;
   const checkLine = (bytes: number): void => {
     if (bytes > MAX_LINE_BYTES) throw lineTooLong({ path, name, firstLine }, blame);
   };
   try {
-    for (const text of wholeLines(narrowed(unpacked(files.chunks(path))), checkLine)) {
+    for (const lines of wholeLines(narrowed(unpacked(files.chunks(path))), checkLine)) {
+      const text = tidy(mend(lines));
       yield { path, name, text, firstLine };
       firstLine += countLines(text);
     }
@@ -53,7 +60,7 @@ export function* streamBlocks(files: Files, path: string, name: string, blame?: 
 
 /** Decodes runs of whole lines. `onUnended` hears how long the line that is still open has grown. */
 function* wholeLines(pieces: Iterable<Uint8Array>, onUnended?: (bytes: number) => void): Generator<string> {
-  const textOf = (parts: Uint8Array[]): string => tidy(decodeNarrow(Buffer.concat(parts)));
+  const textOf = (parts: Uint8Array[]): string => decodeNarrow(Buffer.concat(parts));
   let held: Uint8Array[] = [];
   let heldBytes = 0;
   for (const piece of pieces) {
@@ -79,7 +86,7 @@ function decode(content: Uint8Array | string): string {
   if (typeof content === "string") return tidy(content);
   // Most files need no more than this, which copies them once.
   if (isAscii(content) && !wideEncoding(content)) return tidy(decodeNarrow(content));
-  return [...wholeLines(withinLimit(narrowed(unpacked([content]))))].join("");
+  return Array.from(wholeLines(withinLimit(narrowed(unpacked([content])))), tidy).join("");
 }
 
 function* withinLimit(pieces: Iterable<Uint8Array>): Generator<Uint8Array> {

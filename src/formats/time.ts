@@ -1,8 +1,10 @@
 // Times as logs and spreadsheets write them, in seconds since 1970. A time with no zone is taken as UTC, and never as
 // this machine's local time.
 import { Refusal } from "../diagnostics/diagnostic.js";
-import { plainDigits } from "./numbers.js";
+import { plainDigits, spelledNumber } from "./numbers.js";
 import type { Row } from "./table.js";
+
+export const TIME_TITLES = ["timestamp", "ts", "date time", "date", "seconds"];
 
 const MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
 const CLOCK = String.raw`(?:[t :](\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?(?: ?([ap])m)?)?(?: ?(?:z|utc|gmt))?(?: ?([+-])(\d\d):?(\d\d)?)?$`;
@@ -43,4 +45,18 @@ export function cellSeconds(row: Row<"time">, text = row.text("time")): number |
   }
   const count = row.number("time");
   return count === undefined ? undefined : countSeconds(count);
+}
+
+/** A spreadsheet saves a date that has lost its format as days since 1900. These are the years 2000 to 2050. */
+const DAY_NUMBERS = { first: 36_526, last: 55_153 };
+
+/** For a table's first row only: a clock that starts at 0 passes through such numbers later. */
+export function refuseDayNumber(row: Row<"time">): void {
+  const { header, positions } = row.layout;
+  const text = row.text("time");
+  const count = spelledNumber(text) ?? 0;
+  if (count < DAY_NUMBERS.first || count > DAY_NUMBERS.last || /seconds/i.test(header?.[positions.time!] ?? "")) return;
+  throw new Refusal("ambiguous-date", row.span("time"), `${text} may be a spreadsheet's day number, or seconds`, {
+    hint: 'Save the column as dates such as 2024-03-01 12:00:00, or head it "seconds".',
+  });
 }

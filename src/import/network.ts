@@ -1,6 +1,6 @@
 // The part of an imported policy that comes from the file: its switches and links.
 import { harmless } from "../diagnostics/render/harmless.js";
-import { MOST_LINKS, tooLarge } from "../formats/topology/builder.js";
+import { MOST_LINKS, tooLarge } from "../formats/topology/limits.js";
 import type { Topology, TopologyLink, TopologyNode } from "../formats/topology/topology.js";
 import type { FreePorts } from "./ports.js";
 import { bandwidth, block, decimal } from "./spelling.js";

@@ -45,14 +45,10 @@ export function chosenScenarios(policy: Policy, choices: Choices): Scenario[] {
     });
   }
   if (policy.gateways.length === 0) {
-    throw new Refusal(
-      "bad-scenario",
-      scenarios[0].span,
-      "requests have no way to an origin, since the policy has no gateway",
-      {
-        hint: "Declare the router: `gateway NAME { at SWITCH:PORT; mac MAC }`.",
-      },
-    );
+    const message = "requests have no way to an origin, since the policy has no gateway";
+    throw new Refusal("bad-scenario", scenarios[0].span, message, {
+      hint: "Declare the router: `gateway NAME { at SWITCH:PORT; mac MAC }`.",
+    });
   }
   return scenarios;
 }

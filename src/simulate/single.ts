@@ -23,11 +23,6 @@ export function replayThroughOneCache(
       counter: new HitCounter(),
     })),
   );
-  if (paths.length > 1 && paths.includes("-")) {
-    throw new Refusal("bad-usage", undefined, "standard input cannot be merged with other logs", {
-      hint: "Give `-` alone.",
-    });
-  }
   const skipped = new SkippedLines();
   let sized = false;
   for (const logged of mergedLogs(files, paths, skipped)) {

@@ -1,9 +1,8 @@
 // From runs to results: each case's means over its seeds.
 import { append } from "../support/maps.js";
-import { sum } from "../support/sum.js";
 import { MEASURES } from "./report/measures.js";
 import type { Results, Run, Summary, Views } from "./results.js";
-import { estimate, rounded } from "./statistics.js";
+import { estimate } from "./statistics.js";
 
 export function summarise(runs: readonly Run[]): Results {
   const cases = new Map<string, Run[]>();
@@ -33,7 +32,7 @@ function summaryOf(runs: readonly Run[]): Summary {
 }
 
 function mean(values: readonly number[]): number {
-  return rounded(sum(values) / values.length);
+  return estimate(values).mean;
 }
 
 function meanViews(views: readonly Views[]): Views {

@@ -2,47 +2,15 @@
 import type { Policy, Switch } from "../model/policy.js";
 import type { Scenario } from "../model/scenario.js";
 import { sum } from "../support/sum.js";
+import { DelayHistogram } from "./delay-histogram.js";
 import { HitCounter } from "./hit-counter.js";
+import { HitsOverTime } from "./hits-over-time.js";
 import type { Leg, Paths } from "./paths.js";
 import type { Measures, Views } from "./results.js";
-import { DelayHistogram, rounded } from "./statistics.js";
+import { rounded } from "./statistics.js";
 import type { Request } from "./workload/request.js";
 
 const PACKET_BYTES = 1460;
-const STRETCHES = 64;
-
-/** Hits in stretches of equal length, which doubles whenever the run outgrows them. */
-class Timeline {
-  private stretches: { requests: number; hits: number }[] = [];
-  private length = 1;
-  private end = 0;
-
-  reach(step: number): void {
-    this.end = step + 1;
-    while (step >= this.length * this.stretches.length) {
-      if (this.stretches.length === STRETCHES) this.halve();
-      this.stretches.push({ requests: 0, hits: 0 });
-    }
-  }
-
-  add(hit: boolean): void {
-    const last = this.stretches[this.stretches.length - 1];
-    last.requests++;
-    if (hit) last.hits++;
-  }
-
-  view(): Views["hitRateOverTime"] {
-    return this.stretches.map((counts, index) => ({ step: Math.min(this.end, (index + 1) * this.length), ...counts }));
-  }
-
-  private halve(): void {
-    this.length *= 2;
-    this.stretches = Array.from({ length: STRETCHES / 2 }, (_, index) => {
-      const [a, b] = this.stretches.slice(2 * index);
-      return { requests: a.requests + b.requests, hits: a.hits + b.hits };
-    });
-  }
-}
 
 /** For each request: `toUser`, any further fetches, then `end`. A fetch at any other time delays nobody. */
 export class Tally {
@@ -50,7 +18,7 @@ export class Tally {
   counting = false;
   private readonly counter = new HitCounter();
   private readonly delays = new DelayHistogram();
-  private readonly timeline = new Timeline();
+  private readonly overTime = new HitsOverTime();
   private readonly linkBytes: Float64Array;
   private readonly switchRequests: Float64Array;
   private readonly switchDelays: Float64Array;
@@ -105,8 +73,8 @@ export class Tally {
 
   end(request: Request, hit: boolean): void {
     const { watch } = this.scenario;
-    this.timeline.reach(request.step);
-    if (!watch || request.user === watch) this.timeline.add(hit);
+    this.overTime.reach(request.step);
+    if (!watch || request.user === watch) this.overTime.add(hit);
     if (!this.counting) return;
     const ms = this.waitMs + (request.bytes * 8000) / this.slowest;
     this.counter.add(request, hit);
@@ -132,7 +100,7 @@ export class Tally {
       loadByDepth,
       delayPercentiles: this.delays.percentiles(),
       delayBySwitch,
-      hitRateOverTime: this.timeline.view(),
+      hitRateOverTime: this.overTime.view(),
     };
   }
 

@@ -9,6 +9,7 @@ import { SkippedLines } from "../../src/formats/skipped.js";
 import { hasHeader } from "../../src/formats/table-header.js";
 import { readTable, type Row } from "../../src/formats/table.js";
 import { decodeText } from "../../src/formats/text.js";
+import { damaged } from "../support/damaged.js";
 
 const columns = { name: { required: true, aliases: ["user name"] }, size: {} };
 const read = (text: string) => [...readTable(decodeText(text, "t.csv"), columns)];
@@ -23,6 +24,7 @@ test.each([
   "sep=|\nname|size\nann|1.5\nbob|2",
   'Our users, by name\n\n"NAME"\t"size"\tnote\nann\t"1,5"\t5" disk\n\nbob\t2',
   '#name, size\n# a comment\nann , "1.5"\nbob,2,,\n',
+  "```csv\nname,size\nann,1.5\nbob,2\n```\n",
   "name,size\nann,1.5\nname,size\nbob,2\n",
 ])("%j gives the clean rows", (text) => {
   for (const rows of [read(text), stream(text)]) {
@@ -94,4 +96,20 @@ test("any text gives rows whose cells lie inside it, or a refusal", () => {
     }),
     { seed: 2, numRuns: 500 },
   );
+});
+
+test("a list may have a title above its heading, but no entry is ever taken for one", () => {
+  const entries = (text: string) => Array.from(listEntries(decodeText(text, "t")), (entry) => entry.text);
+  expect(entries("Game servers\nDate: 2024\n\nPrefix\n::1\nPrefix\n::2")).toEqual(["::1", "::2"]);
+  expect(entries("10.0.0.x\nip\n::1")).toEqual(["10.0.0.x", "ip", "::1"]);
+  expect(entries("servers\n::1")).toEqual(["servers", "::1"]);
+});
+
+test("any list gives entries that are the text at their place", () => {
+  const property = fc.property(damaged(['Ours\nip;\n10.0.0.1 # one\n"::1",,\nhttp://a/#b\n']), (text) => {
+    for (const entry of listEntries(decodeText(text, "t"))) {
+      expect(entry.file.text.slice(entry.start, entry.end)).toBe(entry.text);
+    }
+  });
+  fc.assert(property, { seed: 1, numRuns: 300 });
 });

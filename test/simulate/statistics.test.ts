@@ -1,5 +1,6 @@
 import { expect, it } from "vitest";
-import { DelayHistogram, estimate } from "../../src/simulate/statistics.js";
+import { DelayHistogram } from "../../src/simulate/delay-histogram.js";
+import { estimate } from "../../src/simulate/statistics.js";
 
 it("gives Student's interval, and none for one sample", () => {
   expect(estimate([7])).toEqual({ mean: 7, margin: null });

@@ -5,13 +5,13 @@ export const inputCodes = {
     severity: "error",
     summary: "A file is missing, cannot be read or is not text.",
     explanation:
-      "A path in a policy is relative to the file that names it. Text may be UTF-8, UTF-16 or Windows-1252, and may be packed with gzip. Save a workbook as CSV first.",
+      "A path in a policy is relative to the file that names it, and must lead to a regular file, not a pipe or a device. Text may be UTF-8, UTF-16 or Windows-1252, and may be packed with gzip. Save a workbook as CSV first.",
   },
   "file-too-large": {
     severity: "error",
     summary: "A file or one of its lines is past the size limit.",
     explanation:
-      "Policies, user lists, address lists, catalogues and topologies are read whole, up to 64 MiB each after unpacking. Logs and traces may have any size, with lines of up to 1 MiB. Check that the path names the file that you meant.",
+      "Policies, user lists, address lists, catalogues and topologies are read whole, up to 64 MiB each after unpacking. Logs and traces may have any size. A line of a log, a trace or a table has up to 1 MiB. Check that the path names the file that you meant.",
   },
   "table-header": {
     severity: "error",

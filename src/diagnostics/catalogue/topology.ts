@@ -47,7 +47,8 @@ export const topologyCodes = {
   },
   "ambiguous-date": {
     severity: "error",
-    summary: "A date such as 01/02/2024 may start with the day or with the month.",
-    explanation: "A wrong guess would reorder the records. Export times as `2024-02-01 12:00:00`, or as seconds.",
+    summary: "A time in a table can be read in two ways.",
+    explanation:
+      "`01/02/2024` may start with the day or with the month, and a first time such as `45352.5` may be a spreadsheet's day number. Export times as `2024-02-01 12:00:00`, or as seconds in a column headed `seconds`.",
   },
 } as const satisfies CatalogueSection;

@@ -4,7 +4,7 @@ import type { Files } from "../files.js";
 import { streamRecords } from "../line-stream.js";
 import { SkippedLines } from "../skipped.js";
 import type { Row } from "../table.js";
-import { cellSeconds, countSeconds } from "../time.js";
+import { cellSeconds, countSeconds, refuseDayNumber, TIME_TITLES } from "../time.js";
 
 export interface Association {
   /** In seconds. */
@@ -16,7 +16,7 @@ export interface Association {
 }
 
 export const ASSOCIATION_COLUMNS = {
-  time: { required: true, aliases: ["timestamp", "ts", "date time", "date"] },
+  time: { required: true, aliases: TIME_TITLES },
   user: { required: true, aliases: ["client", "device", "mac", "client mac", "station", "ip"] },
   ap: { required: true, aliases: ["access point", "ap name", "switch", "at", "place", "location"] },
 } as const;
@@ -37,7 +37,8 @@ export function streamAssociations(
     const [, time, client = device, place] = /^(\d{1,19}(?:\.\d+)?)(?: +([^\s,;]+))?\s+([^\s,;]+)$/.exec(text) ?? [];
     return place ? association(countSeconds(+time), client, place) : "in no known format";
   };
-  return streamRecords(files, path, { columns: ASSOCIATION_COLUMNS, hint: HINT, line, row, headless }, skipped, blame);
+  const format = { columns: ASSOCIATION_COLUMNS, hint: HINT, line, row, checkFirstRow: refuseDayNumber, headless };
+  return streamRecords(files, path, format, skipped, blame);
 }
 
 /** `traces/020000002501.log.mv.gz` is the trace of `020000002501`. */

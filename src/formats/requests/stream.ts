@@ -2,6 +2,7 @@ import type { Span } from "../../diagnostics/source.js";
 import type { Files } from "../files.js";
 import { streamRecords, type LineFormat } from "../line-stream.js";
 import { SkippedLines } from "../skipped.js";
+import { refuseDayNumber } from "../time.js";
 import { readLogLine } from "./log-lines.js";
 import type { LoggedRequest } from "./request.js";
 import { readRow, REQUEST_COLUMNS, type RequestColumn } from "./table-rows.js";
@@ -11,6 +12,7 @@ const FORMAT: LineFormat<RequestColumn, LoggedRequest> = {
   hint: "Use Squid's native log, the common or combined format, or a table headed like time,client,url,bytes.",
   line: readLogLine,
   row: readRow,
+  checkFirstRow: refuseDayNumber,
 };
 
 /**

@@ -1,12 +1,12 @@
 // One row of a table of requests. Only the object's column is needed.
 import { plainDigits } from "../numbers.js";
 import type { Row } from "../table.js";
-import { cellSeconds } from "../time.js";
+import { cellSeconds, TIME_TITLES } from "../time.js";
 import { sizeShown, type LoggedRequest } from "./request.js";
 
 export const REQUEST_COLUMNS = {
   url: { required: true, aliases: ["uri", "object", "object id", "obj id", "key", "path", "item", "id"] },
-  time: { aliases: ["timestamp", "ts", "date time", "date"] },
+  time: { aliases: TIME_TITLES },
   client: { aliases: ["user", "client ip", "ip", "mac", "device", "remote addr", "host"] },
   bytes: { aliases: ["bytes sent", "sent", "body bytes sent"] },
   size: { aliases: ["object size", "obj size", "content length", "length"] },

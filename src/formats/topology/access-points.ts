@@ -5,11 +5,13 @@ import { counted, listed } from "../../support/wording.js";
 import { memoryFiles } from "../memory-files.js";
 import { streamAssociations } from "../movement/stream.js";
 import { SkippedLines } from "../skipped.js";
+import type { Columns } from "../table-header.js";
 import { readTable, type Row } from "../table.js";
 import { locationOf } from "./attributes.js";
 import { TopologyBuilder } from "./builder.js";
 import { buildCampus, type AccessPoint } from "./campus.js";
 import { cellWord, numberWord } from "./cells.js";
+import { MOST_NODES, tooLarge } from "./limits.js";
 import type { Point, Topology } from "./topology.js";
 import { malformed, numberOf, type Word } from "./words.js";
 
@@ -65,7 +67,7 @@ export function readAccessPoints(tables: {
 }
 
 function readPositions(file: SourceFile): AccessPoint[] {
-  return Array.from(readTable(file, POSITION_COLUMNS), (row) => {
+  return rowsIn(file, POSITION_COLUMNS).map((row) => {
     const [x, y] = bothOrNeither(row, "x", "y").map((word) => numberOf(word, "a position"));
     // Dartmouth's survey marks an unknown position so.
     return accessPoint(row, x === undefined || (x === -1 && y === -1) ? undefined : { x, y });
@@ -76,9 +78,9 @@ function readPositions(file: SourceFile): AccessPoint[] {
 function readLocations(sources: readonly SourceFile[]): AccessPoint[] {
   let squeeze: number | undefined;
   return sources
-    .flatMap((file) => [...readTable(file, LOCATION_COLUMNS)])
+    .flatMap((file) => rowsIn(file, LOCATION_COLUMNS))
     .map((row) => {
-      const [longitude, latitude] = bothOrNeither(row, "longitude", "latitude");
+      const [longitude, latitude] = bothOrNeither(row, "longitude", "latitude", true);
       const location = locationOf(longitude, latitude);
       if (!location) return accessPoint(row, undefined);
       squeeze ??= Math.round(Math.cos((location.y * Math.PI) / 180) * 1e6) / 1e6;
@@ -86,8 +88,16 @@ function readLocations(sources: readonly SourceFile[]): AccessPoint[] {
     });
 }
 
-function bothOrNeither<Key extends string>(row: Row<Key>, first: Key, second: Key): Word[] {
-  const words = [numberWord(row, first), numberWord(row, second)].filter((word) => !!word);
+function rowsIn<Key extends string>(file: SourceFile, columns: Columns<Key>): Row<Key>[] {
+  const rows: Row<Key>[] = [];
+  for (const row of readTable(file, columns)) {
+    if (rows.push(row) > MOST_NODES) throw tooLarge(row.span(), `${MOST_NODES} nodes`);
+  }
+  return rows;
+}
+
+function bothOrNeither<Key extends string>(row: Row<Key>, first: Key, second: Key, small = false): Word[] {
+  const words = [numberWord(row, first, small), numberWord(row, second, small)].filter((word) => !!word);
   if (words.length === 1) throw malformed(row.span(), `this row has only one of ${first} and ${second}`);
   return words;
 }
@@ -111,11 +121,14 @@ function readVisits(
   const places = new Map<string, SourceFile>();
   const skipped = new SkippedLines();
   for (const file of traces) {
-    for (const { client, place } of streamAssociations(memoryFiles({ [file.path]: file.text }), file.path, skipped)) {
+    // An accented letter may be saved as one character or as two.
+    const files = memoryFiles({ [file.path]: file.text.normalize() });
+    for (const { client, place } of streamAssociations(files, file.path, skipped)) {
       if (place === undefined) continue;
       const counts = remember(clients, client, () => new Map<string, number>());
       counts.set(place, (counts.get(place) ?? 0) + 1);
       remember(places, place, () => file);
+      if (places.size > MOST_NODES) throw tooLarge({ file, start: 0, end: 0 }, `${MOST_NODES} nodes`);
     }
   }
   for (const [reason, count] of skipped.reasons) notes.push(`Dropped ${counted(count, "trace line")} ${reason}.`);

@@ -3,21 +3,16 @@ import { Refusal } from "../../diagnostics/diagnostic.js";
 import type { SourceFile, Span } from "../../diagnostics/source.js";
 import { counted, listed, quoted } from "../../support/wording.js";
 import { withDelays } from "./delays.js";
+import { MOST_LINKS, MOST_NODES, tooLarge } from "./limits.js";
+import { lookAlikes } from "./names.js";
 import type { Topology, TopologyFormat, TopologyLink, TopologyNode } from "./topology.js";
 import { endOf, malformed, type Word } from "./words.js";
 
-export const MOST_NODES = 100_000;
-export const MOST_LINKS = 1_000_000;
-export const MOST_DEPTH = 64;
 /** The largest number that a policy holds. */
 const MOST_AMOUNT = 1e15;
 
 export type NodeDraft = { -readonly [Key in keyof TopologyNode]: TopologyNode[Key] };
 export type LinkFacts = Omit<TopologyLink, "ends" | "span">;
-
-export function tooLarge(span: Span, limit: string): Refusal {
-  return new Refusal("topology-too-large", span, `the file is past the limit of ${limit}`);
-}
 
 export class TopologyBuilder {
   readonly nodes: NodeDraft[] = [];
@@ -107,6 +102,8 @@ export class TopologyBuilder {
     if (loops.length > 0) {
       notes.push(`Dropped ${counted(loops.length, "link")} from a node to itself, at ${listed(loops)}.`);
     }
+    const twins = lookAlikes(nodes.map(({ id }) => id));
+    if (twins.length > 0) notes.push(`Kept apart names that may be meant as one: ${listed(twins)}.`);
     const links = withDelays(nodes, this.links, notes);
     const costs = links.some((link) => link.cost !== undefined);
     const metric = costs ? "cost" : links[0]?.delayMs !== undefined ? "delay" : "hops";

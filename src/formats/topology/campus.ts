@@ -2,11 +2,12 @@
 // points, and above the buildings a binary tree of core switches from Ward's clustering.
 import { append } from "../../support/maps.js";
 import { counted, listed } from "../../support/wording.js";
-import { tooLarge, type TopologyBuilder } from "./builder.js";
+import { type TopologyBuilder } from "./builder.js";
 import { fibreDelayMs } from "./delays.js";
+import { tooLarge } from "./limits.js";
 import type { Point } from "./topology.js";
 import { wardTree, type Cluster } from "./ward.js";
-import type { Word } from "./words.js";
+import { wordAt, type Word } from "./words.js";
 
 export interface AccessPoint {
   readonly name: Word;
@@ -51,7 +52,7 @@ export function buildCampus(builder: TopologyBuilder, points: readonly AccessPoi
   function addSwitch(parent: Placed | undefined, name: string, position: Point | undefined): Placed {
     while (names.has(name)) name += "_";
     names.add(name);
-    return join(parent, builder.declare({ ...points[0].name, text: name }), position);
+    return join(parent, builder.declare(wordAt(points[0].name, name)), position);
   }
 
   // Breadth first, so that core1 is the root and numbers grow downward.

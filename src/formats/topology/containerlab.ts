@@ -6,7 +6,7 @@ import { counted, listed, quoted } from "../../support/wording.js";
 import { TopologyBuilder } from "./builder.js";
 import { isPort } from "./switch-numbers.js";
 import type { Topology } from "./topology.js";
-import { malformed, type Word } from "./words.js";
+import { malformed, wordAt, type Word } from "./words.js";
 import { checked, keyWord, placeIn, valueWord, type YamlFile } from "./yaml.js";
 
 type Endpoint = string | { readonly node: string; readonly interface?: string };
@@ -86,7 +86,7 @@ function endOf(endpoint: Endpoint, span: Span): End {
   if (typeof endpoint !== "string") return { node: valueWord(endpoint, "node"), interface: endpoint.interface ?? "" };
   const [, node, name] = /^([^:]+):(.+)$/.exec(endpoint) ?? [];
   if (!node) throw malformed(span, `expected "node:interface", not ${quoted(endpoint)}`);
-  return { node: { ...span, text: node }, interface: name };
+  return { node: wordAt(span, node), interface: name };
 }
 
 /** `eth3` and `e1-3` are port 3, unless another interface has taken that. */

@@ -10,7 +10,8 @@ import { isNumber, linesOfWords, spanOf } from "./words.js";
 export type Syntax =
   "xml" | "yaml" | "gml" | "sndlib" | "links" | "positions" | "locations" | "trace" | "pmed" | "pmedcap" | "rocketfuel";
 
-const YAML_KEY = /^["']?(dps|topology|include|include-optional|vlans|acls|meters|routers)["']? *:/m;
+export const FAUCET_KEYS = ["dps", "include", "include-optional", "vlans", "acls", "meters", "routers"];
+const YAML_KEY = new RegExp(`^["']?(topology|${FAUCET_KEYS.join("|")})["']? *:`, "m");
 
 export function syntaxOf(file: SourceFile): Syntax {
   const start = file.text.slice(0, 1 << 16);

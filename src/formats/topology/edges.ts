@@ -13,7 +13,7 @@ export interface Edge {
   readonly facts: LinkFacts;
 }
 
-export function addEdges(builder: TopologyBuilder, edges: readonly Edge[]): void {
+export function addEdges(builder: TopologyBuilder, edges: Iterable<Edge>): void {
   const unanswered = new Map<string, LinkFacts[]>();
   let pairs = 0;
   let unequal = 0;

@@ -5,10 +5,11 @@ import type { Span } from "../../diagnostics/source.js";
 import { counted, listed, quoted } from "../../support/wording.js";
 import type { Files } from "../files.js";
 import { readText } from "../text.js";
-import { MOST_DEPTH, tooLarge, TopologyBuilder } from "./builder.js";
+import { TopologyBuilder } from "./builder.js";
+import { MOST_DEPTH, tooLarge } from "./limits.js";
 import { dpidOf, portOf } from "./switch-numbers.js";
 import type { Topology } from "./topology.js";
-import { malformed, type Word } from "./words.js";
+import { malformed, wordAt, type Word } from "./words.js";
 import { checked, keyWord, parseYaml, placeIn, valueWord, type YamlFile } from "./yaml.js";
 
 interface Config {
@@ -89,7 +90,7 @@ function declarePorts(builder: TopologyBuilder, node: number, datapath: Datapath
   }
   for (const key of Object.keys(datapath.interface_ranges ?? {})) {
     for (const [text] of key.matchAll(/\b\d+\b/g)) {
-      builder.notePort(node, portOf({ ...placeIn(datapath.interface_ranges!, key), text }));
+      builder.notePort(node, portOf(wordAt(placeIn(datapath.interface_ranges!, key), text)));
     }
   }
   return byName;

@@ -1,11 +1,12 @@
-// GML, Himsolt's Graph Modelling Language: nested lists of keys and values, as in `graph [ node [ id 0 ] ]`.
+// GML, the Graph Modelling Language: nested lists of keys and values, as in `graph [ node [ id 0 ] ]`.
 import type { SourceFile } from "../../diagnostics/source.js";
 import { quoted } from "../../support/wording.js";
 import { declareNode, linkFacts, type Attributes } from "./attributes.js";
-import { MOST_DEPTH, tooLarge, TopologyBuilder } from "./builder.js";
+import { TopologyBuilder } from "./builder.js";
 import { addEdges, type Edge } from "./edges.js";
+import { MOST_DEPTH, MOST_ENTRIES, tooDeep, tooLarge } from "./limits.js";
 import type { Topology } from "./topology.js";
-import { endOf, malformed, truncated, type Word } from "./words.js";
+import { endOf, malformed, truncated, wordAt, type Word } from "./words.js";
 
 interface List {
   readonly key: Word;
@@ -46,6 +47,7 @@ function parse(file: SourceFile): List[] {
   const top: List = { key: { file, start: 0, end: 0, text: "" }, values: new Map(), lists: [] };
   const open = [top];
   let key: Word | undefined;
+  let keys = 0;
   for (const { 0: text, index } of file.text.matchAll(/#.*|"[^"]*"?|[[\]]|[^\s"[\]]+/g)) {
     if (text[0] === "#") continue;
     const word = { file, start: index, end: index + text.length, text };
@@ -56,11 +58,12 @@ function parse(file: SourceFile): List[] {
       else throw malformed(word, `expected a key, not ${quoted(text)}`, "Is a value, a quote or a `[` missing above?");
       continue;
     }
+    if (++keys > MOST_ENTRIES) throw tooLarge(key, `${MOST_ENTRIES} keys`);
     if (text === "]") throw malformed(key, `${quoted(key.text)} has no value`);
     if (text === "[") {
       const list = { key, values: new Map(), lists: [] };
       parent.lists.push(list);
-      if (open.push(list) > MOST_DEPTH) throw tooLarge(word, `${MOST_DEPTH} levels of nesting`);
+      if (open.push(list) > MOST_DEPTH) throw tooDeep(word);
     } else parent.values.set(key.text.toLowerCase(), text[0] === '"' ? unquoted(word) : word);
     key = undefined;
   }
@@ -76,5 +79,5 @@ function unquoted(word: Word): Word {
   const text = word.text.slice(1, -1).replace(/&(?:#(\d{1,6}|x[\da-fA-F]{1,5})|([a-z]+));/g, (entity, code, name) => {
     return code ? String.fromCodePoint(Number(`0${code}`)) : (ENTITIES.get(name) ?? entity);
   });
-  return { ...word, text: text.trim() };
+  return wordAt(word, text.trim());
 }

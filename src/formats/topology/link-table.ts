@@ -1,6 +1,8 @@
 // A table with a row for each link: `from,to,delay`. An end may carry its port, as in `core:1`.
 import type { SourceFile } from "../../diagnostics/source.js";
 import { LAST_PORT } from "../../support/vocabulary.js";
+import { listed } from "../../support/wording.js";
+import { layoutOf, unknownColumns } from "../table-header.js";
 import { readTable, type Row } from "../table.js";
 import { TopologyBuilder, type LinkFacts } from "./builder.js";
 import { cellWord, numberWord } from "./cells.js";
@@ -8,7 +10,7 @@ import { fibreDelayMs } from "./delays.js";
 import { addEdges, type Edge } from "./edges.js";
 import { bitsPerSecondOf, millisecondsOf } from "./quantities.js";
 import type { Topology } from "./topology.js";
-import { amountOf, malformed, wholeOf, type Word } from "./words.js";
+import { amountOf, malformed, wholeOf, wordAt, type Word } from "./words.js";
 
 const FROM = ["source", "src", "node 1", "node a", "switch 1", "switch a", "from switch", "a end", "a", "u"];
 const TO = [
@@ -43,19 +45,25 @@ type Key = keyof typeof LINK_COLUMNS;
 
 export function readLinkTable(sources: readonly SourceFile[]): Topology {
   const builder = new TopologyBuilder(sources[0], "links");
-  const rows = sources.flatMap((file) => [...readTable(file, LINK_COLUMNS)]);
-  const edges = rows.map((row): Edge => {
-    const [source, fromPort] = endOf(row, "from");
-    const [target, toPort] = endOf(row, "to");
-    builder.mention(source);
-    builder.mention(target);
-    return { span: row.span(), source, target, directed: true, facts: { ports: [fromPort, toPort], ...factsOf(row) } };
-  });
-  addEdges(builder, edges);
-  if (rows.some((row) => /\d$/.test(row.text("delay")))) builder.notes.push("Took delays with no unit as ms.");
-  if (rows.some((row) => /\d$/.test(row.text("bandwidth"))))
-    builder.notes.push("Took bandwidths with no unit as Mbps.");
-  if (rows.some((row) => row.text("km"))) builder.notes.push("Assumed 200 km/ms for links with a length and no delay.");
+  const notes = new Set<string>();
+  function* edges(): Generator<Edge> {
+    for (const file of sources) {
+      for (const row of readTable(file, LINK_COLUMNS)) {
+        const [source, fromPort] = endOf(row, "from");
+        const [target, toPort] = endOf(row, "to");
+        builder.mention(source);
+        builder.mention(target);
+        if (/\d$/.test(row.text("delay"))) notes.add("Took delays with no unit as ms.");
+        if (/\d$/.test(row.text("bandwidth"))) notes.add("Took bandwidths with no unit as Mbps.");
+        if (row.text("km")) notes.add("Assumed 200 km/ms for links with a length and no delay.");
+        yield { span: row.span(), source, target, directed: true, facts: factsOf(row, [fromPort, toPort]) };
+      }
+      const unknown = unknownColumns(layoutOf(file, LINK_COLUMNS));
+      if (unknown.length > 0) notes.add(`Dropped columns that ofcc does not know: ${listed(unknown)}.`);
+    }
+  }
+  addEdges(builder, edges());
+  builder.notes.push(...notes);
   return builder.finish();
 }
 
@@ -63,16 +71,17 @@ function endOf(row: Row<Key>, column: "from" | "to"): [Word, number | undefined]
   const word = cellWord(row, column);
   if (word.text === "") throw malformed(word, `this link has no "${column}"`);
   const [, name = word.text, suffix] = /^([^:]+):(\d+)$/.exec(word.text) ?? [];
-  const port = numberWord(row, `${column} port`) ?? (suffix === undefined ? undefined : { ...word, text: suffix });
-  return [{ ...word, text: name }, port && wholeOf(port, "a port", 1, LAST_PORT)];
+  const port = numberWord(row, `${column} port`) ?? (suffix === undefined ? undefined : wordAt(word, suffix));
+  return [wordAt(word, name), port && wholeOf(port, "a port", 1, LAST_PORT)];
 }
 
-function factsOf(row: Row<Key>): LinkFacts {
+function factsOf(row: Row<Key>, ports: LinkFacts["ports"]): LinkFacts {
   const read = (column: Key, value: (word: Word) => number): number | undefined => {
     const word = numberWord(row, column);
     return word && value(word);
   };
   return {
+    ports,
     delayMs:
       read("delay", millisecondsOf) ??
       read("delay us", (word) => millisecondsOf(word, "us")) ??

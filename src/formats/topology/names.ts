@@ -1,3 +1,4 @@
+import { remember } from "../../support/maps.js";
 import { RESERVED } from "../../support/vocabulary.js";
 
 const LONGEST_NAME = 60;
@@ -14,9 +15,19 @@ export function asName(text: string): string {
     name = name
       .normalize("NFKD")
       .replace(/\P{ASCII}/gu, (letter) => PLAIN_LETTERS.get(letter) ?? (/\p{M}/u.test(letter) ? "" : " "))
+      .slice(0, LONGEST_NAME)
       .replace(/^\W+|\W+$/g, "")
       .replace(/\W+/g, (gap) => (gap === "-" ? gap : "_"));
   }
   if (RESERVED.includes(name)) return `${name}_`;
   return isName.test(name) ? name : `n${name}`;
+}
+
+/** Pairs that differ only as slips of typing do: in letter case, in the width of letters, or by a closing full stop. */
+export function lookAlikes(names: readonly string[]): string[] {
+  const firsts = new Map<string, string>();
+  return names.flatMap((name) => {
+    const first = remember(firsts, name.normalize("NFKC").toLowerCase().replace(/\.$/, ""), () => name);
+    return first === name ? [] : [`${first} and ${name}`];
+  });
 }

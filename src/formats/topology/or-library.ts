@@ -1,7 +1,8 @@
 // J. E. Beasley's OR-Library: p-median graphs (pmed) and capacitated p-median points (pmedcap).
 import type { SourceFile } from "../../diagnostics/source.js";
 import { counted } from "../../support/wording.js";
-import { MOST_LINKS, MOST_NODES, TopologyBuilder } from "./builder.js";
+import { TopologyBuilder } from "./builder.js";
+import { MOST_LINKS, MOST_NODES } from "./limits.js";
 import type { Point, Topology } from "./topology.js";
 import {
   amountOf,
@@ -12,6 +13,7 @@ import {
   spanOf,
   truncated,
   wholeOf,
+  wordAt,
   type Word,
 } from "./words.js";
 
@@ -23,7 +25,7 @@ export function readPmed(file: SourceFile): Topology {
   const edges = wholeOf(header[1], "the number of edges", 0, MOST_LINKS);
   const medians = wholeOf(header[2], "p", 1, size);
   const builder = new TopologyBuilder(file, "pmed");
-  for (let id = 1; id <= size; id++) builder.declare({ ...header[0], text: String(id) });
+  for (let id = 1; id <= size; id++) builder.declare(wordAt(header[0], String(id)));
 
   // The published optima hold only if the last cost of a repeated edge counts.
   const latest = new Map<number, { words: Word[]; from: number; to: number; cost: number }>();

@@ -1,13 +1,14 @@
 // Delays and speeds as other tools write them: a number, with or without a unit.
 import { quoted } from "../../support/wording.js";
-import { amountOf, malformed, type Word } from "./words.js";
+import { amountOf, malformed, wordAt, type Word } from "./words.js";
 
-const MILLISECONDS = new Map(Object.entries({ us: 0.001, µs: 0.001, ms: 1, s: 1000 }));
+const MILLISECONDS = new Map(Object.entries({ us: 0.001, μs: 0.001, ms: 1, s: 1000 }));
 const BITS_PER_SECOND = new Map(Object.entries({ "": 1, k: 1e3, m: 1e6, g: 1e9, t: 1e12 }));
 
 export function millisecondsOf(word: Word, defaultUnit = "ms"): number {
   const [amount, unit] = split(word, "a delay", defaultUnit);
-  const scale = MILLISECONDS.get(unit.toLowerCase());
+  // The micro sign and the Greek letter look the same.
+  const scale = MILLISECONDS.get(unit.normalize("NFKC").toLowerCase());
   if (scale === undefined) throw malformed(word, `${quoted(unit)} is not a unit of delay`, "Use us, ms or s.");
   return amount * scale;
 }
@@ -26,5 +27,5 @@ export function unitOf(text: string): string | undefined {
 function split(word: Word, what: string, defaultUnit: string): [number, string] {
   const unit = unitOf(word.text);
   const text = word.text.slice(0, word.text.length - (unit?.length ?? 0));
-  return [amountOf({ ...word, text }, what), unit ?? defaultUnit];
+  return [amountOf(wordAt(word, text), what), unit ?? defaultUnit];
 }

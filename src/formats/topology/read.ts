@@ -5,7 +5,7 @@ import type { Files } from "../files.js";
 import { readText } from "../text.js";
 import { readAccessPoints } from "./access-points.js";
 import { readContainerlab } from "./containerlab.js";
-import { syntaxOf, unknownFormat, type Syntax } from "./detect.js";
+import { FAUCET_KEYS, syntaxOf, unknownFormat, type Syntax } from "./detect.js";
 import { readFaucet } from "./faucet.js";
 import { readGml } from "./gml.js";
 import { readGraphml } from "./graphml.js";
@@ -72,7 +72,7 @@ function readYaml(sources: readonly SourceFile[], files: Files): Topology {
     if (Array.isArray(value)) return "ryu";
     const keys = Object.keys(value ?? {});
     if (keys.includes("topology")) return "containerlab";
-    if (keys.some((key) => /^(dps|include|include-optional|vlans|acls|meters|routers)$/.test(key))) return "faucet";
+    if (keys.some((key) => FAUCET_KEYS.includes(key))) return "faucet";
     throw unknownFormat({ file, start: 0, end: 1 }, "this is not a file of Faucet, containerlab or Ryu");
   });
   expectAlike(sources, formats);

@@ -7,7 +7,11 @@ import { amountOf, expectWords, linesOfWords, spanOf } from "./words.js";
 
 export function readRocketfuel(sources: readonly SourceFile[]): Topology {
   const builder = new TopologyBuilder(sources[0], "rocketfuel");
-  const edges: Edge[] = [];
+  addEdges(builder, edgesIn(sources, builder));
+  return builder.finish();
+}
+
+function* edgesIn(sources: readonly SourceFile[], builder: TopologyBuilder): Generator<Edge> {
   for (const file of sources) {
     // Nothing inside a file tells weights from latencies.
     const weights = /weights[^/]*$/.test(file.path);
@@ -17,9 +21,7 @@ export function readRocketfuel(sources: readonly SourceFile[]): Topology {
       builder.mention(source);
       builder.mention(target);
       const facts = weights ? { cost: amountOf(value, "a weight") } : { delayMs: amountOf(value, "a latency") };
-      edges.push({ span: spanOf(words), source, target, directed: true, facts });
+      yield { span: spanOf(words), source, target, directed: true, facts };
     }
   }
-  addEdges(builder, edges);
-  return builder.finish();
 }

@@ -4,7 +4,7 @@ import { counted, listed } from "../../support/wording.js";
 import { TopologyBuilder } from "./builder.js";
 import { isPort, portOf } from "./switch-numbers.js";
 import type { Topology } from "./topology.js";
-import { malformed } from "./words.js";
+import { malformed, wordAt } from "./words.js";
 import { checked, placeIn, valueWord, type YamlFile } from "./yaml.js";
 
 interface Port {
@@ -41,9 +41,9 @@ export function readRyu(sources: readonly YamlFile[]): Topology {
   for (const id of ids) {
     const dpid = BigInt(`0x${id.text}`);
     if (!builder.has(idOf(id.text)))
-      builder.declare({ ...id, text: idOf(id.text) }, { dpid, label: `s${dpid.toString(16)}` });
+      builder.declare(wordAt(id, idOf(id.text)), { dpid, label: `s${dpid.toString(16)}` });
   }
-  const nodeOf = (port: Port): number => builder.find({ ...valueWord(port, "dpid"), text: idOf(port.dpid) });
+  const nodeOf = (port: Port): number => builder.find(wordAt(valueWord(port, "dpid"), idOf(port.dpid)));
   for (const port of ports) {
     const number = parseInt(port.port_no, 16);
     const node = builder.nodes[nodeOf(port)];
@@ -59,7 +59,7 @@ export function readRyu(sources: readonly YamlFile[]): Topology {
     const ends = [src, dst]
       .map((end) => ({
         node: nodeOf(end),
-        port: portOf({ ...valueWord(end, "port_no"), text: `0x${end.port_no}` }),
+        port: portOf(wordAt(valueWord(end, "port_no"), `0x${end.port_no}`)),
         end,
       }))
       .sort(byEnd);

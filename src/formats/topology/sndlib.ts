@@ -3,6 +3,7 @@ import type { SourceFile } from "../../diagnostics/source.js";
 import { counted, quoted } from "../../support/wording.js";
 import { TopologyBuilder } from "./builder.js";
 import { isOnEarth } from "./delays.js";
+import { MOST_ENTRIES, tooLarge } from "./limits.js";
 import type { Topology } from "./topology.js";
 import { amountOf, linesOfWords, malformed, numberOf, spanOf, truncated, type Word } from "./words.js";
 import { childrenNamed, descendant, requiredAttribute, requiredChild, type XmlElement } from "./xml.js";
@@ -26,7 +27,9 @@ export function readSndlibText(file: SourceFile): Topology {
   const sections = new Set<string>();
   let section: string | undefined;
   let depth = 0;
+  let lines = 0;
   for (const words of linesOfWords(file, /[()]|[^\s()]+/)) {
+    if (++lines > MOST_ENTRIES) throw tooLarge(words[0], `${MOST_ENTRIES} lines`);
     const shape = words.map(({ text }) => (text === "(" || text === ")" ? text : "w")).join("");
     if (section === undefined) {
       if (words[0].text.startsWith("?")) continue;

@@ -1,4 +1,4 @@
-// Ward's clustering (1963) by the nearest-neighbour chain (Murtagh 1983): O(n²) time and O(n) memory. It merges the two
+// Ward's clustering by the nearest-neighbour chain: O(n²) time and O(n) memory. It merges the two
 // clusters whose union adds least to the squared distances from the centres. On a line, 0, 1, 5 and 7 give
 // ((0 1) (5 7)).
 import type { Point } from "./topology.js";

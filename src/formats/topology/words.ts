@@ -2,12 +2,15 @@
 import { Refusal } from "../../diagnostics/diagnostic.js";
 import type { SourceFile, Span } from "../../diagnostics/source.js";
 import { quoted } from "../../support/wording.js";
+import { filledLines, lineTooLong, MAX_LINE_BYTES, restOf, type Excerpt } from "../lines.js";
 
-export interface Word extends Span {
-  readonly text: string;
-}
+export type Word = Excerpt;
 
 const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
+
+export function wordAt({ file, start, end }: Span, text: string): Word {
+  return { file, start, end, text };
+}
 
 export function malformed(span: Span, message: string, hint?: string): Refusal {
   return new Refusal("malformed-topology", span, message, { hint });
@@ -25,14 +28,16 @@ export function truncated(file: SourceFile, where: string): Refusal {
 
 /** The words of each line that has any. A word that starts with `#` opens a comment. */
 export function* linesOfWords(file: SourceFile, word: RegExp = /\S+/): Generator<Word[]> {
-  let words: Word[] = [];
-  for (const { 0: text, index } of file.text.matchAll(new RegExp(`[\\r\\n]|#.*|${word.source}`, "g"))) {
-    if (text === "\n" || text === "\r") {
-      if (words.length > 0) yield words;
-      words = [];
-    } else if (text[0] !== "#") words.push({ file, start: index, end: index + text.length, text });
+  const pattern = new RegExp(`#.*|${word.source}`, "g");
+  for (const line of filledLines(file)) {
+    if (line.text.length > MAX_LINE_BYTES) throw lineTooLong(restOf(file, line.start));
+    const words: Word[] = [];
+    for (let found; (found = pattern.exec(line.text));) {
+      const start = line.start + found.index;
+      if (found[0][0] !== "#") words.push({ file, start, end: start + found[0].length, text: found[0] });
+    }
+    yield words;
   }
-  if (words.length > 0) yield words;
 }
 
 export function spanOf(words: readonly Word[]): Span {

@@ -1,9 +1,9 @@
 // XML as a tree that remembers places. Entities that a file declares are refused, never expanded or fetched.
 import { Refusal } from "../../diagnostics/diagnostic.js";
 import type { SourceFile, Span } from "../../diagnostics/source.js";
-import { MOST_DEPTH, tooLarge } from "./builder.js";
 import { saxes } from "./libraries.js";
-import { malformed, truncated, type Word } from "./words.js";
+import { MOST_DEPTH, MOST_ENTRIES, tooDeep, tooLarge } from "./limits.js";
+import { malformed, truncated, wordAt, type Word } from "./words.js";
 
 /** The span is that of the opening tag. */
 export interface XmlElement extends Span {
@@ -19,6 +19,7 @@ export function parseXml(file: SourceFile): XmlElement {
   const parser = new SaxesParser();
   const top: XmlElement = { file, start: 0, end: 0, name: "", attributes: {}, children: [], text: "" };
   const open = [top];
+  let elements = 0;
   const addText = (text: string): void => void (open[open.length - 1].text += text);
   parser.on("text", addText);
   parser.on("cdata", addText);
@@ -26,9 +27,18 @@ export function parseXml(file: SourceFile): XmlElement {
   parser.on("opentag", ({ name, attributes }) => {
     const end = parser.position;
     const span = { file, start: file.text.lastIndexOf("<", end - 1), end };
-    const element = { ...span, name: name.slice(name.indexOf(":") + 1), attributes, children: [], text: "" };
+    if (++elements > MOST_ENTRIES) throw tooLarge(span, `${MOST_ENTRIES} elements`);
+    const element = {
+      file,
+      start: span.start,
+      end,
+      name: name.slice(name.indexOf(":") + 1),
+      attributes,
+      children: [],
+      text: "",
+    };
     open[open.length - 1].children.push(element);
-    if (open.push(element) > MOST_DEPTH) throw tooLarge(span, `${MOST_DEPTH} levels of nesting`);
+    if (open.push(element) > MOST_DEPTH) throw tooDeep(span);
   });
   parser.on("doctype", (doctype) => {
     if (!doctype.includes("<!ENTITY")) return;
@@ -72,5 +82,5 @@ export function requiredChild(element: XmlElement, name: string): Word {
 export function requiredAttribute(element: XmlElement, name: string): Word {
   const text = element.attributes[name];
   if (text === undefined) throw malformed(element, `this <${element.name}> has no ${name}`);
-  return { ...textOf(element), text };
+  return wordAt(textOf(element), text);
 }

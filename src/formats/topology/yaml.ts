@@ -4,12 +4,11 @@ import type { ValidateFunction } from "ajv";
 import type { ParsedNode } from "yaml";
 import type { SourceFile, Span } from "../../diagnostics/source.js";
 import { quoted } from "../../support/wording.js";
-import { MOST_DEPTH, tooLarge } from "./builder.js";
 import { yaml } from "./libraries.js";
-import { endOf, malformed, type Word } from "./words.js";
+import { MOST_DEPTH, MOST_ENTRIES, tooDeep, tooLarge } from "./limits.js";
+import { endOf, malformed, wordAt, type Word } from "./words.js";
 
 const MOST_CHARACTERS = 8 << 20;
-const MOST_VALUES = 2_000_000;
 
 export interface YamlFile<Value = unknown> {
   readonly file: SourceFile;
@@ -26,7 +25,7 @@ export function parseYaml(file: SourceFile): YamlFile {
   const deep = new RegExp(`(?:[[{]\\s*|[-?] +){${MOST_DEPTH}}`).exec(
     file.text.replace(/^[ \t]*#.*/gm, (line) => " ".repeat(line.length)),
   );
-  if (deep) throw tooLarge({ file, start: deep.index, end: deep.index + 1 }, `${MOST_DEPTH} levels of nesting`);
+  if (deep) throw tooDeep({ file, start: deep.index, end: deep.index + 1 });
   const { contents, errors } = yaml().parseDocument(file.text, {
     schema: "failsafe",
     uniqueKeys: false,
@@ -35,7 +34,7 @@ export function parseYaml(file: SourceFile): YamlFile {
   if (errors.length > 0) {
     const [{ pos, message, code }] = errors;
     const span = pos[0] >= file.text.trimEnd().length ? endOf(file) : { file, start: pos[0], end: pos[0] + 1 };
-    if (code === "RESOURCE_EXHAUSTION") throw tooLarge(span, `${MOST_DEPTH} levels of nesting`);
+    if (code === "RESOURCE_EXHAUSTION") throw tooDeep(span);
     const reason = code === "MULTIPLE_DOCS" ? "a second document starts here" : message;
     throw malformed(span, `bad ${/^\s*[[{]/.test(file.text) ? "JSON" : "YAML"}: ${reason}`);
   }
@@ -61,11 +60,11 @@ export function placeIn(parent: object, key: string | number): Span {
 }
 
 export function keyWord(parent: object, key: string): Word {
-  return { ...placeIn(parent, key), text: key };
+  return wordAt(placeIn(parent, key), key);
 }
 
 export function valueWord<Parent extends object>(parent: Parent, key: keyof Parent & (string | number)): Word {
-  return { ...placeIn(parent, key), text: String(parent[key]) };
+  return wordAt(placeIn(parent, key), String(parent[key]));
 }
 
 function plainValue(file: SourceFile, root: ParsedNode | null): unknown {
@@ -76,11 +75,12 @@ function plainValue(file: SourceFile, root: ParsedNode | null): unknown {
 
   function convert(node: ParsedNode | null, depth: number): unknown {
     if (!node) return null;
-    if (depth > MOST_DEPTH) throw tooLarge(spanOf(node), `${MOST_DEPTH} levels of nesting`);
+    if (depth > MOST_DEPTH) throw tooDeep(spanOf(node));
     if (isAlias(node)) {
       const anchor = anchors.get(node.source);
       if (!anchor) throw malformed(spanOf(node), `no anchor ${quoted(node.source)} comes before this alias`);
-      if ((size += anchor.size) > MOST_VALUES) throw tooLarge(spanOf(node), `${MOST_VALUES} values, aliases expanded`);
+      if ((size += anchor.size) > MOST_ENTRIES)
+        throw tooLarge(spanOf(node), `${MOST_ENTRIES} values, aliases expanded`);
       return anchor.value;
     }
     // Until it is complete, an anchor is endless: an alias inside it would hold itself.

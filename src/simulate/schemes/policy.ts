@@ -6,6 +6,7 @@ import type { ContentPlan } from "../../model/content-plan.js";
 import type { Cache, Content } from "../../model/policy.js";
 import { append, remember } from "../../support/maps.js";
 import { byName } from "../../support/order.js";
+import { sum } from "../../support/sum.js";
 import type { CacheCounts, ExchangeCounts, Measures } from "../results.js";
 import type { Steering } from "../steering.js";
 import type { Key } from "../stores/store.js";
@@ -59,7 +60,7 @@ export class PolicyScheme implements Scheme {
     const storing = scenario.relocation?.content.caches.keys() ?? [...reached, ...holders, ...controllers];
     this.inUse = [...new Set(storing)].filter((cache) => this.isUp(cache)).sort(byName);
     const sized = this.inUse.length > 0 ? this.inUse : policy.caches;
-    this.storage = settings.storage ?? sized.reduce((total, cache) => total + storeBytes(cache), 0);
+    this.storage = settings.storage ?? sum(sized.map(storeBytes));
 
     const postOf = (cache: Cache): Post | undefined => (this.isUp(cache) ? this.postOf(cache) : undefined);
     this.exchanges = policy.exchanges.map(

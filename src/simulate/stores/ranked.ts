@@ -1,6 +1,5 @@
 // Replacement that evicts the object of lowest rank, and of two equal ranks the one asked for longer ago.
-// GDSF is from Cherkasova, "Improving WWW proxies performance with Greedy-Dual-Size-Frequency caching policy" (1998),
-// and LFUDA from Arlitt et al., "Evaluating content management techniques for Web proxy caches" (2000).
+// GDSF is Greedy-Dual-Size-Frequency, and LFUDA is LFU with dynamic aging.
 // With room for two, a a b c d leaves a and d under LFU. Under LFUDA, c enters at rank 2 once b has left at rank 1,
 // so d evicts a.
 import { kept, type Key, type Store } from "./store.js";

@@ -1,6 +1,5 @@
 // From keys to small whole numbers. Numeric keys go in a hash table with linear probing, whose deletions close their
-// own gaps (Knuth, The Art of Computer Programming 3, section 6.4, algorithm R). Under constant eviction that is
-// quicker than a Map, and leaves no garbage.
+// own gaps. Under constant eviction that is quicker than a Map, and leaves no garbage.
 import type { Key } from "./store.js";
 
 export class Slots {

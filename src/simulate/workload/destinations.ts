@@ -45,13 +45,7 @@ export class Destinations {
     const classes =
       scenario.traffic.length > 0 ? scenario.traffic : unique(cached).filter(({ ports }) => ports.tcp.length > 0);
     this.ofClasses = classes.length > 0 ? classes.map((traffic) => this.sample(traffic)) : [this.sample(undefined)];
-    this.named =
-      this.ofClasses[
-        Math.max(
-          0,
-          classes.findIndex(({ to }) => !to),
-        )
-      ];
+    this.named = this.ofClasses[classes.findIndex(({ to }) => !to)] ?? this.ofClasses[0];
   }
 
   ofObject(key: number): Destination {

@@ -1,8 +1,9 @@
 // Access logs as a cache sees them.
 import type { Files } from "../../formats/files.js";
+import { plainDigits } from "../../formats/numbers.js";
 import type { LoggedRequest } from "../../formats/requests/request.js";
 import { streamRequests } from "../../formats/requests/stream.js";
-import type { SkippedLines } from "../../formats/skipped.js";
+import { SkippedLines } from "../../formats/skipped.js";
 import type { Key } from "../stores/store.js";
 import type { Wanted } from "./request.js";
 
@@ -15,14 +16,7 @@ export function wantedBy({ key, bytes, size, method = "GET", status = 200 }: Log
 
 /** An id that is plainly a number is kept as one, which is much quicker to look up. `007` is not `7`. */
 function keyOf(text: string): Key {
-  if (text.length > 15 || text.startsWith("0")) return text;
-  let value = 0;
-  for (let at = 0; at < text.length; at++) {
-    const digit = text.charCodeAt(at) - 48;
-    if (digit < 0 || digit > 9) return text;
-    value = 10 * value + digit;
-  }
-  return value;
+  return (text.startsWith("0") ? undefined : plainDigits(text)) ?? text;
 }
 
 interface Head {
@@ -40,10 +34,18 @@ export function mergedLogs(files: Files, paths: readonly string[], skipped: Skip
 
 function* merge(files: Files, paths: readonly string[], skipped: SkippedLines): Generator<LoggedRequest> {
   const timeOf = (request: LoggedRequest | undefined): number => request?.time ?? -1;
+  const begin = (path: string, skips: SkippedLines): Head | undefined => {
+    const rest = streamRequests(files, path, skips);
+    const first = rest.next();
+    return first.done ? undefined : { request: first.value, rest };
+  };
   const waiting = paths
     .map((path) => {
-      const [first] = streamRequests(files, path);
-      return { path, start: timeOf(first) };
+      // A pipe cannot be read again, so it stays open while it waits.
+      const stays = files.kind(path) === "stream";
+      const head = begin(path, stays ? skipped : new SkippedLines());
+      if (!stays) head?.rest.return?.();
+      return { start: timeOf(head?.request), resume: () => (stays ? head : begin(path, skipped)) };
     })
     .sort((a, b) => a.start - b.start)
     .reverse();
@@ -53,9 +55,8 @@ function* merge(files: Files, paths: readonly string[], skipped: SkippedLines): 
       let earliest: Head | undefined;
       for (const head of open) if (!earliest || timeOf(head.request) < timeOf(earliest.request)) earliest = head;
       if (!earliest || (waiting.at(-1)?.start ?? Infinity) < timeOf(earliest.request)) {
-        const rest = streamRequests(files, waiting.pop()!.path, skipped);
-        const first = rest.next();
-        if (!first.done) open.push({ request: first.value, rest });
+        const head = waiting.pop()!.resume();
+        if (head) open.push(head);
         continue;
       }
       yield earliest.request;

@@ -29,5 +29,5 @@ export interface Request extends Wanted {
 
 /** In lower case and with no port. Absent where the key is no whole URL. */
 export function hostOf(key: Key): string | undefined {
-  return typeof key === "string" ? /^\w+:\/\/(?:[^/@]*@)?([^/:?#]+)/.exec(key)?.[1].toLowerCase() : undefined;
+  return typeof key === "string" ? /^\w+:\/\/(?:[^/?#@]*@)?([^/:?#]+)/.exec(key)?.[1].toLowerCase() : undefined;
 }

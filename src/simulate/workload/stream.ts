@@ -146,8 +146,10 @@ export class Workload {
     destination: Destination,
   ): Request {
     const { moves, moved, chance } = this;
-    for (; moves.length > 0 && moves.at(-1)!.after <= step; moves.pop())
-      moved.set(moves.at(-1)!.user, moves.at(-1)!.to);
+    while (moves.length > 0 && moves.at(-1)!.after <= step) {
+      const move = moves.pop()!;
+      moved.set(move.user, move.to);
+    }
     const at = moved.get(user) ?? usual;
     return { step, time, user, at, destination, key, bytes, cacheable, size, hash: chance(), luck: chance() };
   }

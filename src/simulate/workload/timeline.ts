@@ -3,6 +3,7 @@
 // the files that reach into it, and sorted. Traces that fit one period are read only once.
 import { SkippedLines } from "../../formats/skipped.js";
 import type { Visit, VisitReader } from "../../placement/demand/movement.js";
+import { ascending } from "../../support/order.js";
 import { Sample } from "./sample.js";
 
 const MOST_HELD = 1_000_000;
@@ -56,7 +57,7 @@ export class Timeline {
       this.files.push(file);
     }
     this.held = held?.sort(byTime);
-    const sorted = times.items.sort((a, b) => a - b);
+    const sorted = times.items.sort(ascending);
     // Long periods only save reading files anew.
     const readOnce = paths.length <= MOST_OPEN && this.files.every(({ ordered }) => ordered);
     const size = readOnce ? mostHeld / 100 : mostHeld;

@@ -93,6 +93,19 @@ test("the wrong file, or an ambiguous date, is refused at its line", () => {
   expect(refusal(() => read("time,url\n01/02/2024 10:00,/a"))).toMatch(/^2: ambiguous-date/);
 });
 
+test("a table that starts with a spreadsheet's day number is refused, unless it says seconds", () => {
+  expect(refusal(() => read("time;url\n45364,42;/a"))).toMatch(/^2: ambiguous-date: .*day number/);
+  expect(read("seconds,url\n45364,/a").requests).toMatchObject([{ time: 45364 }]);
+  expect(read("time,url\n0,/a\n45364,/a").requests).toMatchObject([{ time: 0 }, { time: 45364 }]);
+});
+
+test("zero bytes spoil no more than their line", () => {
+  const { requests, skipped } = read(Buffer.from("\0".repeat(5000) + NATIVE.replace("/big", "/\0\0")));
+  expect([requests.map(({ key }) => key), skipped["with zero bytes"]]).toEqual([["http://a.example/x,y"], 1]);
+  expect(read("url\n/a\n/\0b\n").requests).toHaveLength(1);
+  expect(refusal(() => read("a program\0\n"))).toMatch(/not text/);
+});
+
 test("no damage crashes the reader or yields a broken number", () => {
   fc.assert(
     fc.property(damaged([NATIVE, COMMON, TABLE]), (text) => {

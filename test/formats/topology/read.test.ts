@@ -112,3 +112,25 @@ test.each(Object.entries(SAMPLES))("%s reads alike from Windows, in UTF-16 and p
     expect(wiring(read(saved))).toEqual(wiring(read(text)));
   }
 });
+
+test("microseconds may be written with the micro sign or the Greek letter", () => {
+  for (const micro of ["\u00b5", "\u03bc"]) {
+    for (const table of [`from,to,delay\na,b,500${micro}s`, `from,to,Delay (${micro}s)\na,b,500`]) {
+      expect(read(table).links[0].delayMs).toBe(0.5);
+    }
+  }
+});
+
+test("a table's unknown columns, and names that look alike, are noted", () => {
+  expect(read("from,to,rtt\ncore,a,1\nCore,b,1").notes).toEqual([
+    "Dropped columns that ofcc does not know: rtt.",
+    "Kept apart names that may be meant as one: core and Core.",
+  ]);
+});
+
+test("degrees are never thousands, and an accent is one letter however it is saved", () => {
+  const delays = (text: string) => read(text).links.map(({ delayMs }) => delayMs);
+  const clean = "ap,lat,lon\nAAP1,43.705,-72.289\nBAP1,44.705,-72.289";
+  expect(delays(clean.replaceAll(",", ";"))).toEqual(delays(clean));
+  expect(read("time,user,ap\n1,zo\u00eb,a\n2,zoe\u0308,a").visitors!.size).toBe(1);
+});
