@@ -63,14 +63,16 @@ function card(site: Site, { width, height }: Size, transform: string): Markup {
     text(site.switch.name, idle.length > 0 ? -ICON / 2 : 0, top + HEAD / 2, NAME_SIZE, { fill: INK }),
     idle.length > 0 && cacheIcon(left + width - 12, top + HEAD / 2, "none", MUTED, 0.75),
   ];
-  let y = top + HEAD + ROW / 2 - 3 - ROW;
+  let rows = 0;
+  const nextRow = (): number => top + HEAD + ROW / 2 - 3 + ROW * rows++;
   const iconX = left + PAD + 10;
   const nameX = ICON / 2;
   for (const { name } of site.gateways) {
-    parts.push(gatewayIcon(iconX, (y += ROW)), text(name, nameX, y, ROW_SIZE, { fill: INK }));
+    const y = nextRow();
+    parts.push(gatewayIcon(iconX, y), text(name, nameX, y, ROW_SIZE, { fill: INK }));
   }
   for (const { cache, colour } of chosen) {
-    y += ROW;
+    const y = nextRow();
     parts.push(
       element("rect", { x: left + PAD, y: y - 10.5, width: width - 2 * PAD, height: 21, rx: 4, fill: colour.strong }),
       cacheIcon(iconX, y, "none", "#ffffff"),
@@ -78,6 +80,6 @@ function card(site: Site, { width, height }: Size, transform: string): Markup {
     );
   }
   for (const row of demandRow(site))
-    parts.push(text(row, 0, (y += ROW), ROW_SIZE, { fill: INK, "font-style": "italic" }));
+    parts.push(text(row, 0, nextRow(), ROW_SIZE, { fill: INK, "font-style": "italic" }));
   return element("g", { class: "switch", "text-anchor": "middle", transform }, parts);
 }

@@ -43,13 +43,8 @@ export function colourer({ policy, destinations, chosen }: View): (destination: 
   const queue = [...HUES];
   function assign(server: Cache | Pool): void {
     const near = new Set([...(neighbours.get(server) ?? [])].map((other) => hues.get(other)));
-    const [hue] = queue.splice(
-      Math.max(
-        0,
-        queue.findIndex((each) => !near.has(each)),
-      ),
-      1,
-    );
+    const unlike = queue.findIndex((each) => !near.has(each));
+    const [hue] = queue.splice(Math.max(0, unlike), 1);
     queue.push(hue);
     hues.set(server, hue);
   }

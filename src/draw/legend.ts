@@ -1,8 +1,9 @@
 // Says what each colour and mark means, with the busiest caches first.
 import { counted } from "../support/wording.js";
+import { targetName } from "../verify/target.js";
 import { INK, MUTED } from "./colours.js";
 import { cacheIcon, gatewayIcon } from "./icons.js";
-import { nameOf, type Scene } from "./scene.js";
+import type { Scene } from "./scene.js";
 import { element, text, textWidth, type Figure, type Markup } from "./svg.js";
 import { switchCounts, type View } from "./view.js";
 
@@ -31,12 +32,13 @@ export function legendFigure(view: View, scene: Scene): Figure {
     const y = (row + 0.5) * ROW;
     if (name === "") return [];
     const title = text(name, INDENT, y, SIZE, detail ? { fill: INK, "font-weight": "bold" } : { fill: MUTED });
-    return [icon?.(9, y), title, detail && text(detail, detailX, y, SIZE, { fill: MUTED })].filter((part) => !!part);
+    const note = detail ? text(detail, detailX, y, SIZE, { fill: MUTED }) : undefined;
+    return [icon?.(9, y), title, note].filter((part) => part !== undefined);
   });
   const widths = entries.map(({ name, detail }) =>
     detail ? detailX + textWidth(detail, SIZE) : INDENT + textWidth(name, SIZE),
   );
-  return { width: Math.max(...widths), height: entries.length * ROW, parts: parts as Markup[] };
+  return { width: Math.max(...widths), height: entries.length * ROW, parts };
 }
 
 function destinationEntries({ destinations }: View, { colourOf }: Scene): Entry[] {
@@ -55,7 +57,7 @@ function destinationEntries({ destinations }: View, { colourOf }: Scene): Entry[
           stroke: strong,
           "stroke-width": 2.5,
         }),
-      name: nameOf(destination),
+      name: targetName(destination),
       detail: counted(count, "switch", "switches"),
     };
   });

@@ -4,6 +4,7 @@ import type { Cache, Gateway, Link, Switch } from "../model/policy.js";
 import { spanningForest, type Forest } from "../placement/forest.js";
 import { Graph } from "../placement/graph.js";
 import { remember } from "../support/maps.js";
+import { targetName } from "../verify/target.js";
 import { colourer, LINE, type Colour } from "./colours.js";
 import type { Destination, View } from "./view.js";
 
@@ -41,7 +42,7 @@ export function sceneOf(view: View): Scene {
   const colourOf = colourer(view);
   const sites = policy.switches.map((at): Site => {
     const destination = destinations[at.index];
-    const about = `${at.name} → ${nameOf(destination)}`;
+    const about = `${at.name} → ${targetName(destination)}`;
     return {
       switch: at,
       colour: colourOf(destination),
@@ -76,10 +77,6 @@ export function sceneOf(view: View): Scene {
   );
   const forest = spanningForest(graph, [...policy.gateways.map(({ at }) => at.switch.index), ...sites.keys()]);
   return { sites, wires, forest, colourOf };
-}
-
-export function nameOf(destination: Destination): string {
-  return typeof destination === "string" ? destination : destination.name;
 }
 
 export function aboutWire({ links }: Wire): string {

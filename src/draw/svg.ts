@@ -1,4 +1,6 @@
 // Just enough SVG. Every value is escaped, and markup can be made only by `element`.
+import { escapeMarkup } from "../support/markup.js";
+
 export interface Markup {
   readonly markup: string;
 }
@@ -16,11 +18,11 @@ type Child = Markup | string | false | undefined;
 export function element(name: string, attributes: Attributes, children: readonly Child[] = []): Markup {
   const written = Object.entries(attributes)
     .filter(([, value]) => value !== undefined)
-    .map(([key, value]) => ` ${key}="${typeof value === "number" ? rounded(value) : escaped(value!)}"`)
+    .map(([key, value]) => ` ${key}="${typeof value === "number" ? rounded(value) : svgText(value!)}"`)
     .join("");
   const present = children.filter((child) => child !== false && child !== undefined);
   const gap = present.some((child) => typeof child === "string") || name === "text" ? "" : "\n";
-  const inner = present.map((child) => (typeof child === "string" ? escaped(child) : child.markup)).join(gap);
+  const inner = present.map((child) => (typeof child === "string" ? svgText(child) : child.markup)).join(gap);
   return { markup: inner === "" ? `<${name}${written}/>` : `<${name}${written}>${gap}${inner}${gap}</${name}>` };
 }
 
@@ -49,6 +51,6 @@ export function textWidth(content: string, size: number): number {
   return width * size;
 }
 
-function escaped(content: string): string {
-  return content.replace(/[&<>"]/g, (character) => `&#${character.charCodeAt(0)};`).replace(/[\p{Cc}\p{Cs}]/gu, " ");
+function svgText(content: string): string {
+  return escapeMarkup(content).replace(/[\p{Cc}\p{Cs}]/gu, " ");
 }

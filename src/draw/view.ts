@@ -3,6 +3,9 @@ import type { Cache, Placement, Policy, Pool, Rule, Switch, Traffic, User } from
 import type { Solution } from "../placement/solution.js";
 import { covers } from "../support/bits.js";
 import { append, remember } from "../support/maps.js";
+import { placedCache } from "../verify/check/decisions.js";
+import { Wiring } from "../verify/evaluate/wiring.js";
+import { placementOf } from "../verify/sets/policy-sets.js";
 
 export type Destination = Cache | Pool | "origin" | "drop";
 
@@ -33,26 +36,29 @@ export function viewOf(policy: Policy, solutions: readonly Solution[], choice: C
   for (const solution of solutions) remember(solved, solution.placement, () => new Map()).set(solution.user, solution);
   const solutionFor = (placement: Placement, user: User | undefined): Solution | undefined =>
     solved.get(placement)?.get(placement.perUser === "no" ? undefined : user);
-  const placements = steps.flatMap(({ target }) =>
-    typeof target === "object" && target.kind === "placement" ? target : [],
-  );
+  const placements = steps.flatMap((step) => placementOf(step) ?? []);
   const demandOf = (user: User): ReadonlyMap<Switch, number> =>
     placements.map((placement) => solved.get(placement)?.get(user)?.demand).find(Boolean) ?? user.demand;
 
+  const wiring = new Wiring(policy);
+
   function follow(at: Switch, user: User | undefined): Destination | undefined {
-    for (const { from, target, fallbacks, otherwise } of steps) {
+    const isUsable = (server: Cache | Pool): boolean =>
+      cachesOf(server).some((cache) => !cache.drain && wiring.reaches(at, cache.at.switch));
+    for (const step of steps) {
+      const { from, target, fallbacks, otherwise } = step;
       if (from && !from.some((source) => takes(source, at, user))) continue;
       if (typeof target === "string") return target;
-      let first: readonly (Cache | Pool)[];
-      if (target.kind === "placement") {
-        const solution = solutionFor(target, user);
-        if (!solution || (target.perUser === "with-demand" && !solution.demand.has(at))) continue;
-        first = solution.serving(at);
-        if (first.length === 0) continue;
-      } else first = [target];
-      return [...first, ...fallbacks].find(isUp) ?? otherwise ?? "origin";
+      const first = target.kind === "placement" ? placed(target, step, at, user) : target;
+      if (first) return [first, ...fallbacks].find(isUsable) ?? otherwise ?? "origin";
     }
     return undefined;
+  }
+
+  function placed(placement: Placement, step: Step, at: Switch, user: User | undefined): Cache | undefined {
+    const solution = solutionFor(placement, user);
+    if (!solution || (placement.perUser === "with-demand" && !solution.demand.has(at))) return undefined;
+    return placedCache(solution, step, at);
   }
 
   function heaviest(at: Switch, users: readonly (readonly [User, number])[]): Destination | undefined {
@@ -94,11 +100,7 @@ export function switchCounts(destinations: readonly Destination[]): Map<Destinat
 
 export function cachesOf(destination: Destination): readonly Cache[] {
   if (typeof destination === "string") return [];
-  return destination.kind === "pool" ? destination.caches.filter(isUp) : [destination];
-}
-
-function isUp(target: Cache | Pool): boolean {
-  return target.kind === "pool" ? target.caches.some(isUp) : !target.drain;
+  return destination.kind === "pool" ? destination.caches.filter(({ drain }) => !drain) : [destination];
 }
 
 /** Unless told, it shows the class of the first rule that leads to a placement, or else to any cache. */
@@ -106,8 +108,7 @@ function stepsOf({ rules, placements }: Policy, choice: Choice): { steps: readon
   const cached = rules.filter(({ target }) => typeof target === "object");
   const placement = choice.placement ?? (cached.length === 0 && !choice.traffic ? placements[0] : undefined);
   if (placement) return { steps: [{ target: placement, fallbacks: [] }], subject: `Placement ${placement.name}` };
-  const leading =
-    cached.find(({ target }) => (target as Cache | Placement).kind === "placement") ?? cached[0] ?? rules[0];
+  const leading = cached.find(placementOf) ?? cached[0] ?? rules[0];
   const traffic = choice.traffic ?? leading?.traffic[0];
   if (!traffic) return { steps: [], subject: "No traffic is steered" };
   return {

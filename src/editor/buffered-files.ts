@@ -1,5 +1,6 @@
 import { posix } from "node:path";
 import type { Files } from "../formats/files.js";
+import { unique } from "../support/maps.js";
 
 /** The disk as an editor sees it: `buffers` holds the open files' text by identity, saved or not. */
 export function bufferedFiles(disk: Files, buffers: ReadonlyMap<string, string>): Files {
@@ -15,7 +16,7 @@ export function bufferedFiles(disk: Files, buffers: ReadonlyMap<string, string>)
     list(folder) {
       const here = disk.identity(folder);
       const unsaved = [...buffers.keys()].filter((path) => posix.dirname(path) === here);
-      return [...new Set([...disk.list(folder), ...unsaved.map((path) => posix.basename(path))])];
+      return unique([...disk.list(folder), ...unsaved.map((path) => posix.basename(path))]);
     },
   };
 }

@@ -1,8 +1,9 @@
 import { CompletionItemKind, type CompletionItem } from "vscode-languageserver";
 import type { SourceFile } from "../diagnostics/source.js";
 import type { Naming } from "../model/forms/form.js";
+import { referenceText } from "./hover.js";
 import { rangeOf } from "./positions.js";
-import { probeAt, referenceText, wordAround } from "./probe.js";
+import { probeAt, wordAround } from "./probe.js";
 
 /** All that may stand at the cursor; the editor narrows it by what has been typed. */
 export function completionsAt(file: SourceFile, offset: number, namings: readonly Naming[]): CompletionItem[] {

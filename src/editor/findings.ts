@@ -1,10 +1,11 @@
+import type { Code } from "../diagnostics/catalogue.js";
 import type { Diagnostic } from "../diagnostics/diagnostic.js";
 import type { Severity } from "../diagnostics/entry.js";
 import { siteOf, type Site } from "./positions.js";
 
 /** A diagnostic as plain data. */
 export interface Finding extends Site {
-  readonly code: string;
+  readonly code: Code;
   readonly severity: Severity;
   readonly message: string;
   readonly related: readonly (Site & { readonly message: string })[];

@@ -1,8 +1,15 @@
 import { placeOf, type SourceFile } from "../diagnostics/source.js";
-import type { Naming } from "../model/forms/form.js";
-import { probeAt, referenceText, wordAround } from "./probe.js";
+import type { Naming, Property } from "../model/forms/form.js";
+import { usageOf } from "../model/forms/usage.js";
+import { probeAt, wordAround } from "./probe.js";
 
 const MOST_CHARACTERS = 200;
+
+/** Markdown. */
+export function referenceText(keyword: string, property: Property): string {
+  const notes = [property.required ? " Required." : "", property.default ? ` Default: \`${property.default}\`.` : ""];
+  return `\`\`\`ofc\n${usageOf(keyword, property)}\n\`\`\`\n\n${property.doc}${notes.join("")}`;
+}
 
 /** The reference text of the keyword at an offset. */
 export function keywordHover(file: SourceFile, offset: number): string | undefined {

@@ -2,6 +2,7 @@
 // place, and the author's line breaks stay wherever the language allows them.
 import type { Doc } from "prettier";
 import { builders, printer, utils } from "prettier/doc";
+import stringWidth from "string-width";
 import type { Span } from "../diagnostics/source.js";
 import { textOf, type Block, type Item, type Statement, type Tree } from "../syntax/tree.js";
 
@@ -118,10 +119,11 @@ function alignComments(lines: readonly string[]): string[] {
   const aligned: string[] = [];
   for (let first = 0, width = 0, index = 0; index <= split.length; index++) {
     if (split[index]?.length === 2) {
-      width = Math.max(width, split[index][0].length);
+      width = Math.max(width, stringWidth(split[index][0]));
       continue;
     }
-    for (const [code, comment] of split.slice(first, index)) aligned.push(`${code.padEnd(width)} ${comment}`);
+    for (const [code, comment] of split.slice(first, index))
+      aligned.push(`${code}${" ".repeat(width - stringWidth(code))} ${comment}`);
     if (index < split.length) aligned.push(lines[index]);
     [first, width] = [index + 1, 0];
   }

@@ -1,8 +1,7 @@
 import { Diagnostics } from "../diagnostics/diagnostic.js";
 import type { SourceFile } from "../diagnostics/source.js";
-import { newReading, type Probe, type Property } from "../model/forms/form.js";
+import { newReading, type Probe } from "../model/forms/form.js";
 import { readStatement } from "../model/forms/statement.js";
-import { usageOf } from "../model/forms/usage.js";
 import { declarations } from "../model/language/declarations.js";
 import { parse } from "../syntax/parser.js";
 import type { Tree } from "../syntax/tree.js";
@@ -19,12 +18,6 @@ export function probeAt(file: SourceFile, offset: number): Probe {
   const statement = treeOf(file).statements.find(({ start, end }) => start < offset && offset <= end);
   if (statement) readStatement(statement, declarations, newReading(new Diagnostics(), probe), () => {});
   return probe;
-}
-
-/** Markdown. */
-export function referenceText(keyword: string, property: Property): string {
-  const notes = [property.required ? " Required." : "", property.default ? ` Default: \`${property.default}\`.` : ""];
-  return `\`\`\`ofc\n${usageOf(keyword, property)}\n\`\`\`\n\n${property.doc}${notes.join("")}`;
 }
 
 /** The letters of a name or a keyword on both sides of an offset. */

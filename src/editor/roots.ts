@@ -4,7 +4,7 @@ import { posix } from "node:path";
 import { Diagnostics } from "../diagnostics/diagnostic.js";
 import { FileError, type Files } from "../formats/files.js";
 import { PolicyFiles } from "../model/paths.js";
-import { remember } from "../support/maps.js";
+import { remember, unique } from "../support/maps.js";
 import { byCodePoint } from "../support/order.js";
 import { treeOf } from "./probe.js";
 
@@ -32,9 +32,7 @@ export class Roots {
 
   /** The outermost policies that reach the file, or else the file itself. */
   of(path: string, open: readonly string[]): string[] {
-    const candidates = [
-      ...new Set([...open, ...this.above(posix.dirname(path)), ...(this.inFolders ??= this.search())]),
-    ];
+    const candidates = unique([...open, ...this.above(posix.dirname(path)), ...(this.inFolders ??= this.search())]);
     const including = candidates.filter((candidate) => this.includedBy(candidate).size > 0).sort(byCodePoint);
     const reaching = new Map([[this.files.identity(path), path]]);
     const roots: string[] = [];
@@ -51,6 +49,8 @@ export class Roots {
     const own = this.files.identity(path);
     return remember(this.includes, own, () => {
       const found = new Set<string>();
+      // Reading a pipe would never end.
+      if (this.files.kind(path) !== "file") return found;
       const paths = new PolicyFiles(this.files, path, new Diagnostics());
       paths.open(path, undefined, (file) => {
         // Parsing only these lines keeps a large file cheap, and a half-typed block from hiding them.

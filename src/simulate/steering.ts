@@ -2,7 +2,7 @@
 import type { Compilation } from "../compilation.js";
 import type { Cache, Switch, User } from "../model/policy.js";
 import { remember, unique } from "../support/maps.js";
-import { requestRouter } from "../verify/request.js";
+import { requestRouter } from "../verify/router.js";
 import type { Destination } from "./workload/destinations.js";
 import type { Request } from "./workload/request.js";
 

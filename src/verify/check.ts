@@ -6,6 +6,7 @@ import { TARGETS } from "../output/output-file.js";
 import { outputFiles } from "../output/tree.js";
 import { verifyFlows } from "./check/verify.js";
 import { lintPolicy } from "./lint/lint.js";
+import { Space } from "./sets/space.js";
 
 /** All that `ofcc check` does. */
 export function checkPolicy(path: string, files: Files, diagnostics: Diagnostics, options?: CompileOptions): void {
@@ -18,6 +19,9 @@ export function checkPolicy(path: string, files: Files, diagnostics: Diagnostics
 
 /** What it adds to compiling. Comments may silence the warnings already in `diagnostics` too. */
 export function checkCompilation(compilation: Compilation, diagnostics: Diagnostics): void {
-  for (const found of lintPolicy(compilation.policy, diagnostics.all.splice(0))) diagnostics.all.push(found);
-  verifyFlows(compilation, diagnostics);
+  const space = new Space();
+  const others = diagnostics.all.splice(0);
+  for (const found of lintPolicy(compilation.policy, { others, solutions: compilation.solutions, space }))
+    diagnostics.all.push(found);
+  verifyFlows(compilation, diagnostics, space);
 }

@@ -1,13 +1,13 @@
 import { portName } from "../model/devices.js";
 import type { Cache, Port } from "../model/policy.js";
 import { ETH_TYPE } from "../openflow/fields.js";
-import { ones } from "../support/bits.js";
+import { MAC_BITS, ones, type Family } from "../support/bits.js";
+import type { Entrance } from "./evaluate/entrance.js";
 import type { Machine } from "./evaluate/machine.js";
 import type { Circumstances } from "./evaluate/network.js";
-import type { Entrance } from "./evaluate/reach.js";
 import { ARP, formatPacket, MULTICAST_BIT, USUAL, type Packet } from "./packet.js";
-import { ALL, variableOf, type Bdd } from "./sets/bdd.js";
-import { masked, TAG_PRESENT, TCP_FLAG, VARIABLES, type Input, type Space } from "./sets/space.js";
+import { spelledBy, type Bdd } from "./sets/bdd.js";
+import { addressInput, masked, TAG_PRESENT, TCP_FLAG, VARIABLES, type Input, type Space } from "./sets/space.js";
 
 /** For where a policy singles out the usual addresses. These are set aside for documentation too. */
 const OTHER = {
@@ -15,71 +15,42 @@ const OTHER = {
   dst: { 4: 0xc633640an, 6: (0x3fffn << 112n) | 0x10n },
 };
 
-/** One member of a set, ready to be traced. */
-export interface Example {
+/** A packet at a port, ready to be traced. */
+export interface Question {
   readonly at: Port;
   readonly packet: Packet;
   readonly down: readonly Cache[];
   readonly circumstances: Circumstances;
+}
+
+export interface Example extends Question {
   /** The set that holds just this. */
   readonly set: Bdd;
 }
 
+type Setting = Pick<Machine, "space" | "policy">;
+
 /** The most ordinary packet of a set that is not empty. */
-export function exampleOf(
-  { space, policy }: Pick<Machine, "space" | "policy">,
-  { switch: at, socket, family }: Entrance,
-  packets: Bdd,
-): Example {
-  const [src, dst] = family === 6 ? (["ipv6_src", "ipv6_dst"] as const) : (["ip_src", "ip_dst"] as const);
-  const allUp = policy.caches.map((cache) => space.not(space.down(cache)));
-  const untagged = masked(0, TAG_PRESENT);
-  const chosen = space.prefer(packets, [
-    space.intersection(...allUp),
-    space.equal("room_for_hosts", 1),
-    space.equal("room_for_connections", 1),
-    space.matching("outer_tag", untagged),
-    space.matching("inner_tag", untagged),
-    space.equal("fragment", 0),
-    space.equal("eth_type", ARP),
-    space.not(space.oneOf("eth_type", Object.values(ETH_TYPE))),
-    space.protocol("tcp"),
-    space.protocol("udp"),
-    space.equal("tcp_flags", TCP_FLAG.syn),
-    space.equal("dst_port", USUAL.dstPort),
-    space.not(space.equal("dst_port", 0)),
-    space.equal("src_port", USUAL.srcPort),
-    space.oneOf("eth_dst", family ? policy.gateways.flatMap(({ macs }) => macs) : [ones(48)]),
-    space.equal("eth_src", USUAL.ethSrc),
-    space.matching("eth_src", { value: 0n, mask: MULTICAST_BIT }),
-    ...usualAddress(space, dst, USUAL.dst[family ?? 4], OTHER.dst[family ?? 4]),
-    ...usualAddress(space, src, USUAL.src[family ?? 4], OTHER.src[family ?? 4]),
-    space.not(space.equal("in_port", 0)),
-  ]);
-  const raised = space.least(chosen);
-  let set = ALL;
+export function exampleOf(setting: Setting, { switch: at, socket, family }: Entrance, packets: Bdd): Example {
+  const { space, policy } = setting;
+  const raised = space.least(space.prefer(packets, ordinary(setting, family)));
+  const values: Bdd[] = [];
   const read = (input: Input): bigint => {
-    let value = 0n;
-    for (let bit = 0; bit < VARIABLES[input].width; bit++)
-      if (raised.has(variableOf(VARIABLES[input], bit))) value |= 1n << BigInt(bit);
-    set = space.and(set, space.equal(input, value));
+    const value = spelledBy(raised, VARIABLES[input]);
+    values.push(space.equal(input, value));
     return value;
   };
   const number = (input: Input): number => Number(read(input));
   const stack = [number("outer_tag"), number("inner_tag"), 0];
-  const tags = stack
-    .slice(
-      0,
-      stack.findIndex((tag) => !(tag & TAG_PRESENT)),
-    )
-    .map((tag) => tag & ~TAG_PRESENT);
-  const ethernet = { ethSrc: read("eth_src"), ethDst: read("eth_dst"), tags };
+  const depth = stack.findIndex((tag) => !(tag & TAG_PRESENT));
   const packet: Packet = {
-    ...ethernet,
+    ethSrc: read("eth_src"),
+    ethDst: read("eth_dst"),
+    tags: stack.slice(0, depth).map((tag) => tag & ~TAG_PRESENT),
     ethType: family ? ETH_TYPE[family] : number("eth_type"),
     protocol: number("ip_proto"),
-    src: read(src),
-    dst: read(dst),
+    src: read(addressInput("src", family ?? 4)),
+    dst: read(addressInput("dst", family ?? 4)),
     srcPort: number("src_port"),
     dstPort: number("dst_port"),
     tcpFlags: number("tcp_flags"),
@@ -93,8 +64,41 @@ export function exampleOf(
     connectionsFull: number("room_for_connections") === 0,
   };
   const port = socket?.at ?? { switch: at, port: number("in_port") };
-  const states = policy.caches.map((cache, index) => (down.includes(cache) ? space.down(cache) : allUp[index]));
-  return { at: port, packet, down, circumstances, set: space.and(set, space.intersection(...states)) };
+  return {
+    at: port,
+    packet,
+    down,
+    circumstances,
+    set: space.intersection(...values, space.justDown(policy.caches, down)),
+  };
+}
+
+/** What an example should be like, the most important first. */
+function ordinary({ space, policy }: Setting, family: Family | undefined): Bdd[] {
+  const untagged = masked(0, TAG_PRESENT);
+  const ip = family ?? 4;
+  return [
+    space.justDown(policy.caches, []),
+    space.equal("room_for_hosts", 1),
+    space.equal("room_for_connections", 1),
+    space.matching("outer_tag", untagged),
+    space.matching("inner_tag", untagged),
+    space.equal("fragment", 0),
+    space.equal("eth_type", ARP),
+    space.not(space.oneOf("eth_type", Object.values(ETH_TYPE))),
+    space.protocol("tcp"),
+    space.protocol("udp"),
+    space.equal("tcp_flags", TCP_FLAG.syn),
+    space.equal("dst_port", USUAL.dstPort),
+    space.not(space.equal("dst_port", 0)),
+    space.equal("src_port", USUAL.srcPort),
+    space.oneOf("eth_dst", family ? policy.gateways.flatMap(({ macs }) => macs) : [ones(MAC_BITS)]),
+    space.equal("eth_src", USUAL.ethSrc),
+    space.matching("eth_src", { value: 0n, mask: MULTICAST_BIT }),
+    ...usualAddress(space, addressInput("dst", ip), USUAL.dst[ip], OTHER.dst[ip]),
+    ...usualAddress(space, addressInput("src", ip), USUAL.src[ip], OTHER.src[ip]),
+    space.not(space.equal("in_port", 0)),
+  ];
 }
 
 /** Failing the usual addresses, one that ends in an odd number, since `.0` reads like a network. */
@@ -102,13 +106,14 @@ function usualAddress(space: Space, input: Input, ...usual: bigint[]): Bdd[] {
   return [...usual.map((value) => space.equal(input, value)), space.matching(input, masked(1, 1))];
 }
 
-/** The flags of `ofcc trace` that follow this packet. */
-export function traceFlags({ at, packet, down, circumstances }: Omit<Example, "set">): string {
-  return [
+/** Tells how to trace a packet, which `what` names. */
+export function traceHint(what: string, { at, packet, down, circumstances }: Question): string {
+  const flags = [
     `--at ${portName(at)} --packet '${formatPacket(packet)}'`,
     ...down.map(({ name }) => `--down ${name}`),
     ...(circumstances.hash ? [`--hash ${circumstances.hash}`] : []),
     ...(circumstances.hostsFull ? ["--full hosts"] : []),
     ...(circumstances.connectionsFull ? ["--full connections"] : []),
-  ].join(" ");
+  ];
+  return `Follow ${what} with \`ofcc trace\` and these flags:\n${flags.join(" ")}`;
 }

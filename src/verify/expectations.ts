@@ -1,33 +1,28 @@
 // Runs a policy's `test` blocks on its flows. An expectation holds for all its packets at once, not for a sample.
 import type { Compilation } from "../compilation.js";
-import { lineOf } from "../diagnostics/source.js";
 import { portName } from "../model/devices.js";
 import type { Expectation, Place } from "../model/policy.js";
 import { covers, hostPattern } from "../support/bits.js";
-import { LOOP, NOTHING, type Fate } from "./evaluate/fate.js";
+import { accessPorts } from "./evaluate/entrance.js";
 import { Machine } from "./evaluate/machine.js";
 import { Reach } from "./evaluate/reach.js";
 import { exampleOf } from "./example.js";
 import { USUAL } from "./packet.js";
-import { targetName, type Target } from "./request.js";
-import { NONE, type Bdd } from "./sets/bdd.js";
+import { ALL, NONE, type Bdd } from "./sets/bdd.js";
 import { PolicySets } from "./sets/policy-sets.js";
 import { masked, TAG_PRESENT, TCP_FLAG } from "./sets/space.js";
-import { statementOf, tracePacket, type Trace } from "./trace/trace.js";
+import { targetName, targetOfFate, type Target } from "./target.js";
+import { sourceOf, statementOf, tracePacket, type Source, type Trace } from "./trace/trace.js";
 
-export interface ExpectationResult {
+export interface ExpectationResult extends Source {
   readonly expectation: string;
-  readonly file: string;
-  readonly line: number;
   readonly passed: boolean;
   readonly message?: string;
   readonly trace?: Trace;
 }
 
-export interface TestResult {
+export interface TestResult extends Source {
   readonly title: string;
-  readonly file: string;
-  readonly line: number;
   readonly expectations: readonly ExpectationResult[];
 }
 
@@ -35,21 +30,13 @@ export function runTests(compilation: Compilation): TestResult[] {
   const reach = new Reach(new Machine(compilation.policy, compilation.program));
   return compilation.policy.tests.map(({ title, span, expectations }) => ({
     title,
-    file: span.file.name,
-    line: lineOf(span),
+    ...sourceOf(span),
     expectations: expectations.map((expectation) => {
       const failure = failureOf(compilation, reach, expectation);
       const { span } = expectation;
-      return { expectation: statementOf(span), file: span.file.name, line: lineOf(span), passed: !failure, ...failure };
+      return { expectation: statementOf(span), ...sourceOf(span), passed: !failure, ...failure };
     }),
   }));
-}
-
-/** For a packet that is addressed to a gateway. */
-export function targetOfFate(fate: Fate): Target {
-  if (fate === NOTHING || fate === LOOP) return fate === LOOP ? "loop" : "drop";
-  if (fate.socket?.kind === "cache") return fate.socket;
-  return fate.kind === "owner" || fate.socket?.kind === "gateway" ? "origin" : "hosts";
 }
 
 /** The user's new connections. What the user leaves open is filled so that the packet is nobody else's. */
@@ -72,7 +59,7 @@ function packetsOf(sets: PolicySets, { user, protocol, address, port, down }: Ex
     space.equal("tcp_flags", protocol === "tcp" ? TCP_FLAG.syn : 0),
     space.equal("room_for_hosts", 1),
     space.equal("room_for_connections", 1),
-    ...policy.caches.map((cache) => (down.includes(cache) ? space.down(cache) : space.not(space.down(cache)))),
+    space.justDown(policy.caches, down),
     space.address("dst", hostPattern(address)),
   );
 }
@@ -97,15 +84,12 @@ function failureOf(
   const wanted: readonly Target[] = typeof target !== "string" && target.kind === "pool" ? target.caches : [target];
   for (const { switch: at, ports } of placesOf(compilation, expectation)) {
     const entrance = { switch: at, family: address.family };
-    const near = policy.gateways.filter((gateway) => wiring.reaches(at, gateway.at.switch));
+    const near = wiring.gatewaysFrom(at);
     const macs = (near.length > 0 ? near : policy.gateways).flatMap((gateway) => gateway.macs);
-    const place = space.and(
-      reach.entering(entrance),
-      ports ? space.within("in_port", [ports]) : reach.entering(entrance),
-    );
     const sent = space.intersection(
-      place,
-      space.oneOf("eth_dst", macs.length > 0 ? macs : [USUAL.ethSrc - 1n]),
+      accessPorts(space, wiring, at),
+      ports ? space.within("in_port", [ports]) : ALL,
+      space.oneOf("eth_dst", macs.length > 0 ? macs : [USUAL.ethDst]),
       packets,
     );
     for (const [fate, meeting] of reach.outcomes(entrance, sent)) {
@@ -113,8 +97,7 @@ function failureOf(
       const actual = down.some((cache) => cache === reached) ? "drop" : reached;
       if (wanted.includes(actual)) continue;
       const example = exampleOf(machine, entrance, meeting);
-      const name = typeof target === "string" ? target : target.name;
-      const message = `from ${portName(example.at)} it goes to ${targetName(actual)}, not ${name}`;
+      const message = `from ${portName(example.at)} it goes to ${targetName(actual)}, not ${targetName(target)}`;
       return { message, trace: tracePacket(compilation, machine, example) };
     }
   }

@@ -26,6 +26,8 @@ export const MULTICAST_BIT = 1n << 40n;
 /** What a packet holds where nothing else is asked for. The addresses are those set aside for documentation. */
 export const USUAL = {
   ethSrc: 0x02000000fffen,
+  /** Where the policy has no gateway. */
+  ethDst: 0x02000000fffdn,
   src: { 4: 0xc0000201n, 6: (0x20010db8n << 96n) | 1n },
   dst: { 4: 0xcb00710an, 6: (0x20010db8n << 96n) | 0x10n },
   srcPort: 49152,

@@ -1,4 +1,5 @@
 import { harmless } from "../diagnostics/render/harmless.js";
+import { escapeMarkup } from "../support/markup.js";
 import type { ExpectationResult, TestResult } from "./expectations.js";
 import { traceText } from "./trace/text.js";
 
@@ -23,16 +24,13 @@ function failureLines({ file, line, expectation, message, trace }: ExpectationRe
 }
 
 /** XML 1.0 cannot hold control characters even as references, so `harmless` spells them out. */
-function escaped(text: string | number): string {
+function xmlText(text: string | number): string {
   const lines = String(text).split("\n").map(harmless);
-  return lines
-    .join("\n")
-    .replace(/[\ufffe\uffff]/g, "\ufffd")
-    .replace(/[<>&"]/g, (mark) => `&#${mark.charCodeAt(0)};`);
+  return escapeMarkup(lines.join("\n").replace(/[\ufffe\uffff]/g, "\ufffd"));
 }
 
 function open(tag: string, attributes: Record<string, string | number>): string {
-  return `<${[tag, ...Object.entries(attributes).map(([name, value]) => `${name}="${escaped(value)}"`)].join(" ")}`;
+  return `<${[tag, ...Object.entries(attributes).map(([name, value]) => `${name}="${xmlText(value)}"`)].join(" ")}`;
 }
 
 /** A suite for each `test` block and a case for each `expect`. It holds no times, so equal input gives equal bytes. */
@@ -51,7 +49,7 @@ export function testsJunit(tests: readonly TestResult[]): string {
       const start = `    ${open("testcase", { name: expectation, classname: test.title, file, line })}`;
       if (message === undefined) lines.push(`${start}/>`);
       else {
-        const body = escaped(trace ? traceText(trace) : message);
+        const body = xmlText(trace ? traceText(trace) : message);
         lines.push(`${start}>`, `      ${open("failure", { message })}>${body}</failure>`, "    </testcase>");
       }
     }

@@ -53,7 +53,7 @@ test("graph names the user that was probably meant", () => {
   const { status, stderr } = ofcc(["graph", "policy.ofc", "--user", "Ann"], {
     cwd: scratch({ "policy.ofc": NETWORK }),
   });
-  expect([status, stderr]).toEqual([1, expect.stringContaining('Did you mean "ann"?')]);
+  expect([status, stderr]).toEqual([1, expect.stringContaining("Did you mean `ann`?")]);
 });
 
 test("a lone switch, separate parts and a large tree are all drawn", async () => {

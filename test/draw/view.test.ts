@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { nameOf } from "../../src/draw/scene.js";
 import { viewOf } from "../../src/draw/view.js";
+import { targetName } from "../../src/verify/target.js";
 import { compileText } from "../support/compile.js";
 import { NETWORK } from "./network.js";
 
@@ -12,7 +12,7 @@ function shown(rules: string, names: { user?: string; traffic?: string; placemen
     traffic: policy.traffic.find(({ name }) => name === names.traffic),
     placement: policy.placements.find(({ name }) => name === names.placement),
   });
-  return view.destinations.map(nameOf).join(" ");
+  return view.destinations.map(targetName).join(" ");
 }
 
 test("the first rule that takes a switch decides", () => {
@@ -44,4 +44,15 @@ test("a class or a placement can be asked for", () => {
 test("a drained cache gives way", () => {
   const drained = NETWORK.replace("ip 10.0.1.2", "ip 10.0.1.2; drain");
   expect(shown("steer web -> c_left else c_root", {}, drained)).toBe("c_root c_root c_root");
+});
+
+test("a placement's drained cache gives way to `else`, or without one to the next that was chosen", () => {
+  const drained = NETWORK.replace("ip 10.0.1.2", "ip 10.0.1.2; drain");
+  expect(shown("placement all { k 3 }; steer web -> all", {}, drained)).toBe("c_root c_root c_right");
+  expect(shown("placement all { k 3 }; steer web -> all else drop", {}, drained)).toBe("c_root drop c_right");
+});
+
+test("a cache that a switch cannot reach counts as down there", () => {
+  const cut = NETWORK.replace("; link root:2 -- right:1", "");
+  expect(shown("steer web -> c_root else c_right", {}, cut)).toBe("c_root c_root c_right");
 });

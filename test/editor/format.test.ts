@@ -39,6 +39,7 @@ test.each([
     `group g { members ${"abcdefgh, ".repeat(11)}z }`,
     `group g {\n  members ${"abcdefgh, ".repeat(11)}z\n}\n`.replace(/ z/, "\n    z"),
   ],
+  ['include "東京" # a\ninclude "abcde" # b', 'include "東京"  # a\ninclude "abcde" # b\n'],
   ["user u { ip 10.0.0.300 }", "user u { ip 10.0.0.300 }\n"],
   ...[`${LONG} # ofcc-ignore x\n`, `# ofcc-ignore x\n${LONG}\n`].map((text) => [text, text]),
   ["# alone", "# alone\n"],

@@ -6,7 +6,7 @@ import { expect, test } from "vitest";
 import { ebnf } from "../../src/editor/generate/ebnf.js";
 import { withTables } from "../../src/editor/generate/reference.js";
 import { textMateGrammar } from "../../src/editor/generate/textmate.js";
-import { allBlocks } from "../../src/editor/generate/walk.js";
+import { allBlocks } from "../../src/editor/vocabulary.js";
 import { projectRoot } from "../support/cli.js";
 
 const path = (name: string) => join(projectRoot, name);

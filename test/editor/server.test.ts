@@ -1,5 +1,8 @@
+import { execFileSync } from "node:child_process";
+import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
 import { TextDocument, type TextEdit } from "vscode-languageserver-textdocument";
+import { TOKEN_LEGEND } from "../../src/editor/highlight.js";
 import { compileText } from "../support/compile.js";
 import { positionOf, startServer } from "../support/language-client.js";
 import { besideEverything, everything, SMALL_NETWORK } from "../support/language.js";
@@ -136,6 +139,39 @@ test("lint follows from the background, and a quick fix silences it", async () =
   expect(left.map(({ range }) => range.start.line)).toEqual([7]);
 });
 
+test("a faulty silencing comment is offered no comment to silence it", async () => {
+  const server = await startServer();
+  await server.type("p.ofc", `${SMALL_NETWORK}steer web -> c else origin # ofcc-ignore\n`);
+  const [{ code, range }] = await server.diagnostics("p.ofc", (found) => found.length > 0);
+  expect(code).toBe("bad-ignore");
+  expect(await server.ask("codeAction", "p.ofc", { range, context: { diagnostics: [] } })).toEqual([]);
+});
+
+test("a pipe beside a policy is left alone", async () => {
+  const server = await startServer();
+  execFileSync("mkfifo", [fileURLToPath(server.uri("pipe.ofc"))]);
+  await server.type("p.ofc", `${SMALL_NETWORK}steer web -> d\n`);
+  expect(await server.diagnostics("p.ofc")).toMatchObject([{ code: "unknown-name" }]);
+});
+
+test("words are coloured by where they stand", async () => {
+  const server = await startServer();
+  const lines = ['test "é 🚀" {}; cache via { at at:1; ip fd00::1 } # why', "steer from from any -> via via nat"];
+  await server.type("p.ofc", lines.join("\r\n"));
+  const { data } = await server.ask("semanticTokens/full", "p.ofc");
+  const coloured = [];
+  for (let line = 0, column = 0; data.length > 0;) {
+    const [down, along, length, type] = data.splice(0, 5);
+    [line, column] = down > 0 ? [line + down, along] : [line, column + along];
+    coloured.push(`${TOKEN_LEGEND.tokenTypes[type]}(${lines[line].slice(column, column + length)})`);
+  }
+  expect(coloured.join(" ")).toBe(
+    'keyword(test) string("é 🚀") keyword(cache) type(via) property(at) variable(at) number(1) property(ip) ' +
+      "number(fd00::1) comment(# why) keyword(steer) variable(from) keyword(from) keyword(any) operator(->) " +
+      "variable(via) keyword(via) keyword(nat)",
+  );
+});
+
 test("errors that only compiling finds follow from the background", async () => {
   const server = await startServer();
   await server.type("p.ofc", `network { metric delay }\n${SMALL_NETWORK}switch t { dpid 2 }\nlink s:5 -- t:1\n`);
@@ -151,6 +187,7 @@ test("a policy can be typed from start to end with no complaint from the server"
     expect(await server.ask("completion", "p.ofc", at)).toBeInstanceOf(Array);
     await Promise.all([
       server.ask("hover", "p.ofc", at),
+      server.ask("semanticTokens/full", "p.ofc"),
       server.ask("formatting", "p.ofc", { options: {} }),
       server.diagnostics("p.ofc"),
     ]);

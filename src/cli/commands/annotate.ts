@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { Refusal } from "../../diagnostics/diagnostic.js";
+import { badUsage } from "../../diagnostics/bad-usage.js";
 import { harmless } from "../../diagnostics/render/harmless.js";
 import { diskFiles } from "../../host/disk-files.js";
 import type { AnnotatedLine } from "../../output/annotate.js";
@@ -18,9 +18,10 @@ export function register(program: Command): void {
 
 async function annotate(path: string, dump: string, { format }: { format: string }): Promise<void> {
   if (dump === "-" && (await import("node:tty")).isatty(0)) {
-    throw new Refusal("bad-usage", undefined, "annotate reads flows from standard input", {
-      hint: "Run `ovs-ofctl -O OpenFlow13 dump-flows BRIDGE | ofcc annotate POLICY`.",
-    });
+    throw badUsage(
+      "annotate reads flows from standard input",
+      "Run `ovs-ofctl -O OpenFlow13 dump-flows BRIDGE | ofcc annotate POLICY`.",
+    );
   }
   const { Annotator } = await import("../../output/annotate.js");
   const { streamBlocks } = await import("../../formats/text.js");

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { closest } from "fastest-levenshtein";
+import { badUsage } from "../../diagnostics/bad-usage.js";
 import { catalogue, type Code } from "../../diagnostics/catalogue.js";
-import { Refusal } from "../../diagnostics/diagnostic.js";
 import { byCodePoint } from "../../support/order.js";
 import { withFormats } from "../format-option.js";
 import { printJson } from "../report.js";
@@ -33,7 +33,8 @@ function find(asked: string, codes: Code[]): Code {
   // People paste `error[unknown-name]:` whole.
   const word = (/\[(.*)\]/.exec(asked)?.[1] ?? asked).trim().toLowerCase();
   if (Object.hasOwn(catalogue, word)) return word as Code;
-  throw new Refusal("bad-usage", undefined, `there is no diagnostic called "${asked}"`, {
-    hint: `Did you mean "${closest(word, codes)}"? \`ofcc explain\` lists them all.`,
-  });
+  throw badUsage(
+    `there is no diagnostic called "${asked}"`,
+    `Did you mean "${closest(word, codes)}"? \`ofcc explain\` lists them all.`,
+  );
 }

@@ -31,6 +31,7 @@ async function formatFile(path: string, check: boolean, files: Files, diagnostic
   const formatted = file && (await formatPolicy(file, diagnostics));
   if (formatted === undefined) return;
   // A file keeps its kind of line end, so that a checkout on Windows passes the same check.
+  // In UTF-16, a zero byte stands between the two.
   const text = /\r\0?\n/.test(Buffer.from(content).toString("latin1")) ? formatted.replaceAll("\n", "\r\n") : formatted;
   if (path === "-" && !check) process.stdout.write(text);
   else if (formatted === file?.text) return;

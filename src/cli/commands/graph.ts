@@ -1,6 +1,6 @@
 import type { Command } from "commander";
-import { Refusal } from "../../diagnostics/diagnostic.js";
-import { closest } from "../../model/suggest.js";
+import { badUsage } from "../../diagnostics/bad-usage.js";
+import { findNamed } from "../../model/find-named.js";
 import { deliver } from "../deliver.js";
 import { reporting } from "../load.js";
 
@@ -24,10 +24,10 @@ export function register(program: Command): void {
     .action(graph);
 }
 
-async function graph(path: string, options: Options): Promise<void> {
-  if (/\.(png|jpe?g|gif|pdf)$/i.test(options.out)) {
+async function graph(path: string, { out, user, traffic, placement }: Options): Promise<void> {
+  if (/\.(png|jpe?g|gif|pdf)$/i.test(out)) {
     const hint = "Name an .svg file, and convert that with a tool such as rsvg-convert.";
-    throw new Refusal("bad-usage", undefined, `graph writes SVG, but --out names ${options.out}`, { hint });
+    throw badUsage(`graph writes SVG, but --out names ${out}`, hint);
   }
   const { loadPolicy } = await import("../../model/load.js");
   const { solvePlacements } = await import("../../placement/solve.js");
@@ -37,22 +37,13 @@ async function graph(path: string, options: Options): Promise<void> {
     const policy = loadPolicy(path, files, diagnostics);
     if (!policy || diagnostics.failed) return undefined;
     const choice = {
-      user: named("user", options.user, policy.users),
-      traffic: named("traffic class", options.traffic, policy.traffic),
-      placement: named("placement", options.placement, policy.placements),
+      user: user === undefined ? undefined : findNamed("--user", "user", user, policy.users),
+      traffic: traffic === undefined ? undefined : findNamed("--traffic", "traffic class", traffic, policy.traffic),
+      placement:
+        placement === undefined ? undefined : findNamed("--placement", "placement", placement, policy.placements),
     };
     return viewOf(policy, solvePlacements(policy, files, diagnostics), choice);
   });
   const inputs = view.policy.sources.map((source) => source.path);
-  deliver(await drawPicture(view), options.out, inputs);
-}
-
-function named<T extends { name: string }>(kind: string, name: string | undefined, all: readonly T[]): T | undefined {
-  const found = all.find((each) => each.name === name);
-  if (found || name === undefined) return found;
-  const names = all.map((each) => each.name);
-  const meant = closest(name, names);
-  throw new Refusal("bad-usage", undefined, `the policy has no ${kind} called "${name}"`, {
-    hint: meant && `Did you mean "${meant}"?`,
-  });
+  deliver(await drawPicture(view), out, inputs);
 }

@@ -4,7 +4,7 @@ import type { Shape } from "../../model/forms/form.js";
 import { shapeOf } from "../../model/forms/usage.js";
 import { PolicyParser } from "../../syntax/parser.js";
 import { AnyItem, Invalid, Separator, vocabulary } from "../../syntax/tokens.js";
-import { allBlocks } from "./walk.js";
+import { allBlocks } from "../vocabulary.js";
 
 type Gast = ISerializedGast & { name?: string };
 

@@ -1,6 +1,6 @@
 import type { Properties } from "../../model/forms/form.js";
 import { usageOf } from "../../model/forms/usage.js";
-import { allBlocks } from "./walk.js";
+import { allBlocks } from "../vocabulary.js";
 
 /** Fills each `<!-- table: KEYWORDS -->` ... `<!-- end -->` of a page with that block's properties. */
 export function withTables(page: string): string {

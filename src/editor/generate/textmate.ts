@@ -1,10 +1,10 @@
 // grammar/ofc.tmLanguage.json. Any word can be a name, so keywords are coloured by where they stand: each statement
 // is a region that knows only its own inner words and its own block.
 import type { Properties, Property } from "../../model/forms/form.js";
-import { blocksOf, partsOf, shapeOf } from "../../model/forms/usage.js";
+import { blocksOf } from "../../model/forms/usage.js";
 import { unique } from "../../support/maps.js";
 import { RESERVED } from "../../support/vocabulary.js";
-import { allBlocks } from "./walk.js";
+import { allBlocks, innerWords } from "../vocabulary.js";
 
 const WORD_END = String.raw`(?![\w.:/%]|-\w)`;
 const NAME = String.raw`[A-Za-z_]\w*(?:-\w+)*`;
@@ -43,10 +43,7 @@ export function textMateGrammar(): object {
   const ruleOf = (properties: Properties): string => [...blocks.get(properties)!, "statements"].join("-");
 
   function region(keyword: string, property: Property, scope: string): object {
-    const words = partsOf(shapeOf(property)).flatMap((shape) =>
-      shape.type === "word" && /\w/.test(shape.word) ? [shape.word] : [],
-    );
-    const inner = unique(words).filter((word) => !RESERVED.includes(word));
+    const inner = unique(innerWords(property)).filter((word) => !RESERVED.includes(word));
     const declares = scope === "keyword.control.ofc" && /^(name|optional)/.test(firstPart(property));
     const goesOn = inner.includes("else");
     return {

@@ -13,11 +13,14 @@ import {
   type ServerCapabilities,
 } from "vscode-languageserver/node";
 import { completionsAt } from "../completion.js";
+import { semanticTokensOf, TOKEN_LEGEND } from "../highlight.js";
 import { outlineOf } from "../outline.js";
 import { offsetAt, rangeOf } from "../positions.js";
-import { formatting, hover, inlayHints, quickFixes } from "./answers.js";
 import { pathOf } from "./documents.js";
+import { formatting } from "./formatting.js";
+import { hover, inlayHints } from "./hints.js";
 import { Publisher } from "./publisher.js";
+import { quickFixes } from "./quick-fixes.js";
 import { locationsAt, mentionUnder, rename } from "./symbols.js";
 import { Workspace } from "./workspace.js";
 
@@ -31,6 +34,7 @@ const capabilities: ServerCapabilities = {
   renameProvider: { prepareProvider: true },
   documentSymbolProvider: true,
   documentFormattingProvider: true,
+  semanticTokensProvider: { legend: TOKEN_LEGEND, full: true },
   codeActionProvider: { codeActionKinds: [CodeActionKind.QuickFix] },
 };
 
@@ -105,7 +109,12 @@ function answerRequests(connection: Connection, workspace: Workspace, open: Text
     const source = documents.source(textDocument.uri);
     return source ? outlineOf(source) : [];
   });
-  connection.onDocumentFormatting(({ textDocument: { uri } }) =>
-    formatting(workspace, uri, open.get(uri)?.getText().includes("\r\n") ? "\r\n" : "\n"),
-  );
+  connection.languages.semanticTokens.on(({ textDocument }) => {
+    const source = documents.source(textDocument.uri);
+    return source ? semanticTokensOf(source) : { data: [] };
+  });
+  connection.onDocumentFormatting(({ textDocument: { uri } }) => {
+    const source = documents.source(uri);
+    return source ? formatting(source, open.get(uri)?.getText().includes("\r\n") ? "\r\n" : "\n") : [];
+  });
 }

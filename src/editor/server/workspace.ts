@@ -1,10 +1,12 @@
 // What is known of each policy that an open file belongs to. Names and values are checked here, right after an edit.
 // Solving, compiling and lint wait for a pause in typing, and run in the background.
+import type { Range } from "vscode-languageserver/node";
 import { Diagnostics } from "../../diagnostics/diagnostic.js";
 import { analysePolicy, type Analysis } from "../../model/load.js";
 import { remember } from "../../support/maps.js";
 import { findingOf, type Finding } from "../findings.js";
 import type { Insight } from "../insights.js";
+import { touches, type Site } from "../positions.js";
 import { Roots } from "../roots.js";
 import { Background } from "./background.js";
 import { Documents, pathOf } from "./documents.js";
@@ -53,6 +55,14 @@ export class Workspace {
       this.projects.set(this.documents.identity(root), project);
       return project;
     });
+  }
+
+  /** Those of the policies' findings or insights that touch a range of one file. */
+  touching<T extends Site>(uri: string, range: Range, pick: (project: Project) => readonly T[]): T[] {
+    const { documents } = this;
+    const here = documents.identity(pathOf(uri));
+    const sites = this.projectsOf(pathOf(uri)).flatMap(pick);
+    return sites.filter((site) => touches(site.range, range) && documents.identity(site.path) === here);
   }
 
   private later(work: () => void, milliseconds: number): void {

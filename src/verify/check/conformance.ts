@@ -3,12 +3,14 @@ import type { Compilation } from "../../compilation.js";
 import type { Diagnostics } from "../../diagnostics/diagnostic.js";
 import type { Span } from "../../diagnostics/source.js";
 import { portName } from "../../model/devices.js";
-import { FAMILIES } from "../../support/bits.js";
+import type { Family } from "../../support/bits.js";
+import { remember } from "../../support/maps.js";
 import type { Outcomes } from "../evaluate/copies.js";
+import { entering, entrancesOf, type Entrance } from "../evaluate/entrance.js";
 import { LOOP, NOTHING, type Fate } from "../evaluate/fate.js";
 import { Network } from "../evaluate/network.js";
-import type { Entrance, Reach } from "../evaluate/reach.js";
-import { exampleOf, traceFlags } from "../example.js";
+import type { Reach } from "../evaluate/reach.js";
+import { exampleOf, traceHint } from "../example.js";
 import { NONE, type Bdd } from "../sets/bdd.js";
 import { isPartOf } from "../sets/space.js";
 import { describeEnd, lastCause } from "../trace/ending.js";
@@ -47,22 +49,16 @@ export function checkConformance(
 
   const reported = new Set<string>();
   let faults = 0;
-  const intents = new Map([...FAMILIES, undefined].map((family) => [family, new Intent(compilation, reach, family)]));
-  for (const at of compilation.policy.switches) {
-    for (const socket of [undefined, ...wiring.sockets(at).values()]) {
-      if (socket?.kind === "link") continue;
-      // Innermost, since the families meet much the same sets, and the diagrams remember only recent results.
-      for (const [family, intent] of intents) {
-        const entrance = { switch: at, socket, family };
-        const entering = reach.entering(entrance);
-        const outcomes = reach.outcomes(entrance, entering);
-        const allowance = intent.at(entrance, entering);
-        const found = [...faultsOf(outcomes, allowance)].filter(({ packets }) => packets !== NONE);
-        if (found.length === 0) inspect(entrance, outcomes);
-        for (const fault of found) report(reach, entrance, fault, allowance, reported, diagnostics);
-        if (found.length > 0 && ++faults === MOST_FAULTS) return;
-      }
-    }
+  const intents = new Map<Family | undefined, Intent>();
+  for (const entrance of entrancesOf(wiring, compilation.policy.switches)) {
+    const intent = remember(intents, entrance.family, () => new Intent(compilation, reach, entrance.family));
+    const all = entering(space, wiring, entrance);
+    const outcomes = reach.outcomes(entrance, all);
+    const allowance = intent.at(entrance, all);
+    const found = [...faultsOf(outcomes, allowance)].filter(({ packets }) => packets !== NONE);
+    if (found.length === 0) inspect(entrance, outcomes);
+    for (const fault of found) report(reach, entrance, fault, allowance, reported, diagnostics);
+    if (found.length > 0 && ++faults === MOST_FAULTS) return;
   }
 }
 
@@ -93,7 +89,7 @@ function report(
     : `${subject} ${describeEnd(wiring, journey, example.packet)}` +
       (allowed.length > 0 ? `; it should be ${describeFate(allowed[0])}` : "");
   diagnostics.report(code, span, message, {
-    hint: `The flows do not keep to the policy. Follow the packet with \`ofcc trace\` and these flags:\n${traceFlags(example)}`,
+    hint: `The flows do not keep to the policy. ${traceHint("the packet", example)}`,
     related: cause && cause.span !== span ? [{ span: cause.span, message: `its last flow is for ${cause.label}` }] : [],
   });
 }

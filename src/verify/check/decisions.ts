@@ -1,5 +1,4 @@
 // Which rule takes which packets at a switch, and which caches it then tries, according to the policy.
-import type { Compilation } from "../../compilation.js";
 import { hasFamily } from "../../model/devices.js";
 import type { Cache, Placement, Rule, Switch, User } from "../../model/policy.js";
 import type { Solution } from "../../placement/solution.js";
@@ -7,7 +6,7 @@ import { addressBits, countOnes } from "../../support/bits.js";
 import { append, remember } from "../../support/maps.js";
 import { byName } from "../../support/order.js";
 import { ALL, NONE, type Bdd } from "../sets/bdd.js";
-import { firstChoices, type PolicySets } from "../sets/policy-sets.js";
+import { firstChoices, placementOf, type PolicySets } from "../sets/policy-sets.js";
 import { include } from "../sets/space.js";
 
 export interface Decision {
@@ -15,6 +14,11 @@ export interface Decision {
   readonly packets: Bdd;
   /** What comes before `else`: one cache, a pool's members, or none for `origin` and `drop`. */
   readonly first: readonly Cache[];
+}
+
+export interface Division {
+  readonly decisions: readonly Decision[];
+  readonly rest: Bdd;
 }
 
 /** One of a user's prefixes in a per-user placement, without the packets that a longer prefix takes. */
@@ -26,19 +30,30 @@ interface Claim {
   readonly contested: boolean;
 }
 
+/** The nearest of a placement's caches. One that is drained gives way to the rule's `else`, or without one to the next. */
+export function placedCache(
+  solution: Solution,
+  { fallbacks, otherwise }: Pick<Rule, "fallbacks" | "otherwise">,
+  at: Switch,
+): Cache | undefined {
+  const serving = solution.serving(at);
+  const hasElse = fallbacks.length > 0 || otherwise !== undefined;
+  return (hasElse ? undefined : serving.find(({ drain }) => !drain)) ?? serving[0];
+}
+
 export class Decisions {
   private readonly solutions = new Map<Placement, Solution[]>();
   private readonly claims = new Map<Placement, Map<Switch | undefined, Claim[]>>();
 
   constructor(
-    { solutions }: Compilation,
+    solutions: readonly Solution[],
     private readonly sets: PolicySets,
   ) {
     for (const solution of solutions) append(this.solutions, solution.placement, solution);
   }
 
   /** Divides leaving packets from access ports among the rules. The rest go on untouched. */
-  at(at: Switch, packets: Bdd): { decisions: Decision[]; rest: Bdd } {
+  at(at: Switch, packets: Bdd): Division {
     const { sets } = this;
     const { space } = sets;
     const decisions: Decision[] = [];
@@ -60,13 +75,11 @@ export class Decisions {
   }
 
   private choices(rule: Rule, at: Switch): [first: readonly Cache[], senders: Bdd][] {
-    const { target } = rule;
-    if (typeof target === "string" || target.kind !== "placement") return [[firstChoices(rule), ALL]];
+    const target = placementOf(rule);
+    if (!target) return [[firstChoices(rule), ALL]];
     const byCache = new Map<Cache, Bdd>();
     const choose = (solution: Solution | undefined, senders: Bdd): void => {
-      const serving = solution?.serving(at) ?? [];
-      const hasElse = rule.fallbacks.length > 0 || rule.otherwise !== undefined;
-      const cache = (hasElse ? undefined : serving.find(({ drain }) => !drain)) ?? serving[0];
+      const cache = solution && placedCache(solution, rule, at);
       if (cache) include(this.sets.space, byCache, cache, senders);
     };
     if (target.perUser === "no") choose(this.solutions.get(target)?.[0], ALL);

@@ -1,12 +1,14 @@
 // What the policy allows to become of each packet that comes in at one place.
 import type { Compilation } from "../../compilation.js";
 import type { Span } from "../../diagnostics/source.js";
+import { addressIn } from "../../model/devices.js";
 import type { Cache, Switch } from "../../model/policy.js";
 import type { Family } from "../../support/bits.js";
 import { remember, unique } from "../../support/maps.js";
+import type { Entrance } from "../evaluate/entrance.js";
 import { NOTHING, type Fate } from "../evaluate/fate.js";
 import { SLOT, type Header } from "../evaluate/header.js";
-import type { Entrance, Reach } from "../evaluate/reach.js";
+import type { Reach } from "../evaluate/reach.js";
 import { macsOf, reservedMacs } from "../evaluate/wiring.js";
 import { ALL, NONE, type Bdd } from "../sets/bdd.js";
 import { PolicySets } from "../sets/policy-sets.js";
@@ -45,12 +47,12 @@ export class Intent {
     this.frame = reach.frame(family);
     if (family) {
       const sets = new PolicySets(space, policy, family);
-      this.ip = { sets, decisions: new Decisions(compilation, sets), owners: contentOwners(sets, contents) };
+      this.ip = { sets, decisions: new Decisions(compilation.solutions, sets), owners: contentOwners(sets, contents) };
     }
     const reserved = reservedMacs(policy);
     const outerTags = space.union(policy.tunnels.map(({ outer }) => space.vlan(outer)));
     this.forbidden = space.or(reserved ? space.matching("eth_dst", reserved) : NONE, outerTags);
-    this.deviceMacs = space.oneOf("eth_dst", [...policy.gateways, ...policy.caches].flatMap(macsOf));
+    this.deviceMacs = space.oneOf("eth_dst", reach.machine.wiring.devices.flatMap(macsOf));
   }
 
   at(entrance: Entrance, packets: Bdd): Allowance {
@@ -90,9 +92,9 @@ export class Intent {
     const { space, frame } = this;
     const { switch: at, socket } = this.entrance;
     if (packets === NONE) return;
-    const { gateways, caches } = this.compilation.policy;
-    const inPart = remember(this.reachableMacs, this.reach.machine.wiring.parts[at.index], () =>
-      space.oneOf("eth_dst", [...gateways, ...caches].filter((device) => this.reaches(device)).flatMap(macsOf)),
+    const { parts, devices } = this.reach.machine.wiring;
+    const inPart = remember(this.reachableMacs, parts[at.index], () =>
+      space.oneOf("eth_dst", devices.filter((device) => this.reaches(device)).flatMap(macsOf)),
     );
     const reachable = socket ? space.minus(inPart, space.oneOf("eth_dst", macsOf(socket))) : inPart;
     this.allow(this.reach.fates.owner(frame), space.and(packets, reachable));
@@ -162,7 +164,7 @@ export class Intent {
   }
 
   private toAnyGateway(packets: Bdd): void {
-    const gateways = this.compilation.policy.gateways.filter((gateway) => this.reaches(gateway));
+    const gateways = this.reach.machine.wiring.gatewaysFrom(this.entrance.switch);
     if (gateways.length === 0) this.promiseNothing(packets);
     this.forward(packets);
     for (const gateway of gateways) {
@@ -176,7 +178,7 @@ export class Intent {
   private atCache(cache: Cache, translated: boolean): Fate {
     const { words } = this.space;
     let frame = this.frame.with(SLOT.eth_dst, words.constant(cache.mac));
-    const address = cache.addresses.find(({ family }) => family === this.family);
+    const address = this.family && addressIn(cache, this.family);
     if (translated && address) frame = frame.with(SLOT.ip_dst, words.constant(address.value));
     if (translated && cache.port !== undefined) frame = frame.with(SLOT.tcp_dst, words.constant(cache.port));
     return this.reach.fates.socket(cache, frame);

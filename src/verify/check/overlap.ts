@@ -8,7 +8,9 @@ import { append, remember } from "../../support/maps.js";
 import { effectOf, type Entry } from "../evaluate/conditions.js";
 import type { Machine } from "../evaluate/machine.js";
 import type { Table } from "../evaluate/table.js";
+import { traceHint } from "../example.js";
 import { keyOf, type BigKey } from "../sets/big-key.js";
+import { exampleMeeting } from "./overlap-example.js";
 
 const MOST_FINDINGS = 20;
 
@@ -24,7 +26,7 @@ export function checkOverlaps(machine: Machine, diagnostics: Diagnostics): void 
         const partners = pair && remember(reported, pair[0], () => new Set<Entry>());
         if (!pair || !partners || partners.has(pair[1])) continue;
         partners.add(pair[1]);
-        report(at, pair, diagnostics);
+        report(machine, at, pair, diagnostics);
         if (reported.size === MOST_FINDINGS) return;
       }
     }
@@ -84,15 +86,18 @@ function common(a: Match, b: Match): Match {
   };
 }
 
-function report(at: Switch, [{ flow: a }, { flow: b }]: [Entry, Entry], diagnostics: Diagnostics): void {
-  const where = `in table ${a.table} of ${at.name}`;
-  diagnostics.report(
-    "ambiguous-flows",
-    b.cause.span,
-    `${where}, two flows of priority ${a.priority} overlap and differ`,
-    {
-      hint: `The switch may give this packet to either: ${formatMatch(common(a.match, b.match)) || "any packet"}`,
-      related: [{ span: a.cause.span, message: `the other flow is for ${a.cause.label}` }],
-    },
-  );
+function report(
+  machine: Machine,
+  at: Switch,
+  [{ flow: a }, { flow: b }]: [Entry, Entry],
+  diagnostics: Diagnostics,
+): void {
+  const message = `in table ${a.table} of ${at.name}, two flows of priority ${a.priority} overlap and differ`;
+  const match = common(a.match, b.match);
+  const example = exampleMeeting(machine, at, a, match);
+  const hint = `The switch may give this packet to either: ${formatMatch(match) || "any packet"}`;
+  diagnostics.report("ambiguous-flows", b.cause.span, message, {
+    hint: example ? `${hint}\n${traceHint("such a packet", example)}` : hint,
+    related: [{ span: a.cause.span, message: `the other flow is for ${a.cause.label}` }],
+  });
 }

@@ -4,15 +4,14 @@ import type { Diagnostics } from "../../diagnostics/diagnostic.js";
 import { portName } from "../../model/devices.js";
 import { append } from "../../support/maps.js";
 import type { Outcomes } from "../evaluate/copies.js";
+import type { Entrance } from "../evaluate/entrance.js";
 import type { Fate } from "../evaluate/fate.js";
 import { SLOT } from "../evaluate/header.js";
 import type { Machine } from "../evaluate/machine.js";
-import { Network } from "../evaluate/network.js";
-import type { Entrance } from "../evaluate/reach.js";
+import { Network, soleDelivery } from "../evaluate/network.js";
 import { macsOf } from "../evaluate/wiring.js";
-import { exampleOf, traceFlags } from "../example.js";
+import { exampleOf, traceHint } from "../example.js";
 import { answerTo, MULTICAST_BIT } from "../packet.js";
-import { soleDelivery } from "../request.js";
 import { NONE, type Bdd } from "../sets/bdd.js";
 import { isConstant } from "../sets/words.js";
 import { describeEnd, lastCause, rewritesBetween } from "../trace/ending.js";
@@ -56,14 +55,14 @@ export class RoundTrips {
 
   private succeeds({ entrance, packets }: Trip, diagnostics: Diagnostics): boolean {
     const { machine } = this;
-    const { space, wiring, policy } = machine;
+    const { space, wiring } = machine;
     const answerable = space.intersection(
       packets,
       space.opening(),
       space.equal("room_for_hosts", 1),
       space.not(space.equal("dst_port", 0)),
       space.matching("eth_src", { value: 0n, mask: MULTICAST_BIT }),
-      space.not(space.oneOf("eth_src", [...policy.gateways, ...policy.caches].flatMap(macsOf))),
+      space.not(space.oneOf("eth_src", wiring.devices.flatMap(macsOf))),
     );
     if (answerable === NONE) return true;
     const example = exampleOf(machine, entrance, answerable);
@@ -94,7 +93,7 @@ export class RoundTrips {
       const should = `it should reach ${portName(to)}${faults.length > 0 ? ` with ${faults.join(",")}` : " alone"}`;
       const message = `${what} a request from ${portName(at)} ${describeEnd(wiring, journey, sent)}; ${should}`;
       diagnostics.report("broken-connection", lastCause(wiring, journey)?.span ?? at.switch.span, message, {
-        hint: `Follow the request with \`ofcc trace\` and these flags:\n${traceFlags(example)}`,
+        hint: traceHint("the request", example),
       });
       return false;
     }

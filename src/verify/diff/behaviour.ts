@@ -4,14 +4,15 @@ import type { Switch } from "../../model/policy.js";
 import type { Family } from "../../support/bits.js";
 import { remember, unique } from "../../support/maps.js";
 import { byCodePoint } from "../../support/order.js";
+import { accessPorts } from "../evaluate/entrance.js";
 import { SLOT } from "../evaluate/header.js";
 import { Machine } from "../evaluate/machine.js";
 import { Reach } from "../evaluate/reach.js";
-import { targetOfFate } from "../expectations.js";
-import { targetName } from "../request.js";
+import { macsOf } from "../evaluate/wiring.js";
 import { NONE, type Bdd } from "../sets/bdd.js";
 import { include, isPartOf, type Space } from "../sets/space.js";
 import { isConstant } from "../sets/words.js";
+import { targetName, targetOfFate } from "../target.js";
 
 /** Packets at one switch that go to `before` in one version and to `after` in the other. */
 export interface Shift {
@@ -27,7 +28,8 @@ type Targets = Map<string, Bdd>;
 export class Comparison {
   readonly sides: readonly Reach[];
   private readonly plain: (set: Bdd) => Bdd;
-  private readonly withRoom: ((set: Bdd) => Bdd)[];
+  private readonly withRoom: (set: Bdd) => Bdd;
+  private readonly withoutRoom: (set: Bdd) => Bdd;
   private readonly statesOf: (set: Bdd) => Bdd;
   private readonly inState = new Map<string, (set: Bdd) => Bdd>();
 
@@ -40,7 +42,7 @@ export class Comparison {
     this.plain = space.eliminator((variable) =>
       isPartOf(variable, "eth_dst", "hash", "tcp_flags", "fragment", "room_for_hosts") ? "any" : undefined,
     );
-    this.withRoom = [false, true].map((room) =>
+    [this.withRoom, this.withoutRoom] = [true, false].map((room) =>
       space.eliminator((variable) => (isPartOf(variable, "room_for_connections") ? room : undefined)),
     );
     this.statesOf = space.eliminator((variable) => (isPartOf(variable, "down") ? undefined : "any"));
@@ -50,7 +52,7 @@ export class Comparison {
   senders(pair: readonly Switch[]): Bdd {
     const { space } = this;
     const outerTags = this.sides.flatMap(({ machine }) => machine.policy.tunnels.map(({ outer }) => space.vlan(outer)));
-    const ports = this.sides.map((side, index) => side.entering({ switch: pair[index], family: 4 }));
+    const ports = this.sides.map(({ machine }, index) => accessPorts(space, machine.wiring, pair[index]));
     return space.minus(space.intersection(...ports), space.union(outerTags));
   }
 
@@ -83,12 +85,7 @@ export class Comparison {
 
   private outcomesByName(side: Reach, at: Switch, family: Family, senders: Bdd): Targets {
     const { space } = this;
-    const { policy, wiring } = side.machine;
-    const near = policy.gateways.filter((gateway) => wiring.reaches(at, gateway.at.switch));
-    const leaving = space.oneOf(
-      "eth_dst",
-      near.flatMap(({ macs }) => macs),
-    );
+    const leaving = space.oneOf("eth_dst", side.machine.wiring.gatewaysFrom(at).flatMap(macsOf));
     const packets = space.intersection(senders, leaving, space.opening(), space.equal("room_for_hosts", 1));
     const targets: Targets = new Map();
     if (leaving === NONE) targets.set("drop", senders);
@@ -105,11 +102,11 @@ export class Comparison {
     const targets: Targets = new Map();
     for (const [name, meeting] of raw) {
       const set = this.plain(meeting);
-      const roomy = this.withRoom[1](set);
+      const roomy = this.withRoom(set);
       if (!name.endsWith(" via")) include(space, targets, name, roomy);
       else {
-        include(space, targets, `${name} nat`, space.and(roomy, this.withRoom[0](set)));
-        include(space, targets, `${name} learn`, space.minus(roomy, this.withRoom[0](set)));
+        include(space, targets, `${name} nat`, space.and(roomy, this.withoutRoom(set)));
+        include(space, targets, `${name} learn`, space.minus(roomy, this.withoutRoom(set)));
       }
     }
     return targets;

@@ -15,14 +15,14 @@ function subjectOf({ traffic, family, from, at, everywhere, down }: BehaviourCha
 }
 
 /** A change to something that has no name needs an example to be understood. */
-function exampleOf({ traffic, from, example }: BehaviourChange): string | undefined {
+function exampleText({ traffic, from, example }: BehaviourChange): string | undefined {
   const vague = /(?:^|, | and )(?:part of|other|some) /;
   return vague.test(traffic) || vague.test(from) ? `${example.packet} at ${example.at}` : undefined;
 }
 
 export function diffText({ behaviour, network, switches }: Difference, { flows = false } = {}): string {
   const lines = behaviour.flatMap((change) => {
-    const example = exampleOf(change);
+    const example = exampleText(change);
     return [`${subjectOf(change)}: ${change.before} → ${change.after}`, ...(example ? [`  such as ${example}`] : [])];
   });
   const rows = switches.map((change) => [change.name, change.add, change.modify, change.delete]);
@@ -36,7 +36,7 @@ export function diffText({ behaviour, network, switches }: Difference, { flows =
 }
 
 /** Names hold no markup but `_`. */
-function escaped(text: string): string {
+function markdownText(text: string): string {
   return harmless(text).replaceAll("_", "\\_");
 }
 
@@ -54,16 +54,17 @@ function table(header: readonly string[], rows: readonly (readonly (string | num
 
 export function diffMarkdown({ behaviour, network, switches }: Difference): string {
   const shifts = behaviour.map((change) => {
-    const example = exampleOf(change);
-    const subject = escaped(subjectOf(change)) + (example ? `<br>such as \`${example.replaceAll("|", "\\|")}\`` : "");
-    return [subject, escaped(change.before), escaped(change.after)];
+    const example = exampleText(change);
+    const subject =
+      markdownText(subjectOf(change)) + (example ? `<br>such as \`${example.replaceAll("|", "\\|")}\`` : "");
+    return [subject, markdownText(change.before), markdownText(change.after)];
   });
   const parts = ["### Behaviour", shifts.length > 0 ? table(["Traffic", "Before", "After"], shifts) : SAME_BEHAVIOUR];
-  const equipment = network.map(({ thing, change }) => [escaped(thing), escaped(change)]);
+  const equipment = network.map(({ thing, change }) => [markdownText(thing), markdownText(change)]);
   if (equipment.length > 0) parts.push("### Network", table(["What", "Change"], equipment));
   parts.push("### Flows");
   if (switches.length === 0) return `${[...parts, SAME_FLOWS].join("\n\n")}\n`;
-  const counts = switches.map((change) => [escaped(change.name), change.add, change.modify, change.delete]);
+  const counts = switches.map((change) => [markdownText(change.name), change.add, change.modify, change.delete]);
   const lines = bounded(
     switches.flatMap(({ name, lines }) => [`@@ ${name} @@`, ...lines]),
     (count) => `@@ and ${count} more lines @@`,

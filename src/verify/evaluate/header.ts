@@ -2,7 +2,7 @@
 import { ETH_TYPE, type Field, type Slice } from "../../openflow/fields.js";
 import type { Family } from "../../support/bits.js";
 import { familyOf, type Packet } from "../packet.js";
-import { TAG_PRESENT, type Space } from "../sets/space.js";
+import { addressInput, TAG_PRESENT, type Space } from "../sets/space.js";
 import type { Word, Words } from "../sets/words.js";
 
 /** By `SLOT`. */
@@ -77,8 +77,8 @@ export function anyFrame(space: Space, family: Family | undefined, tags: number)
     return frame.with(SLOT.eth_type, space.words.assign(space.input("eth_type"), { value: NOT_IP, mask: NOT_IP }));
   frame[SLOT.eth_type] = space.words.constant(ETH_TYPE[family]);
   frame[SLOT.ip_proto] = space.input("ip_proto");
-  frame[SLOT.ip_src] = space.input(family === 4 ? "ip_src" : "ipv6_src");
-  frame[SLOT.ip_dst] = space.input(family === 4 ? "ip_dst" : "ipv6_dst");
+  frame[SLOT.ip_src] = space.input(addressInput("src", family));
+  frame[SLOT.ip_dst] = space.input(addressInput("dst", family));
   frame[SLOT.tcp_src] = space.input("src_port");
   frame[SLOT.tcp_dst] = space.input("dst_port");
   frame[SLOT.tcp_flags] = space.input("tcp_flags");

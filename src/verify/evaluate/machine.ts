@@ -77,7 +77,7 @@ export class Machine {
     const { upward } = this.wiring;
     const table = new Map<number | Port, bigint[]>();
     const placed = new Set<bigint>();
-    for (const host of [...this.policy.gateways, ...this.policy.caches]) {
+    for (const host of this.wiring.devices) {
       const linked = this.wiring.connected(at, host.at.switch);
       let way = host.at;
       while (way.switch !== at && upward[way.switch.index]) way = upward[way.switch.index].peer;

@@ -162,6 +162,11 @@ export function portsOf(machine: Machine, at: Switch, { port, header }: Output):
     .map((socket) => socket.at);
 }
 
+/** The one copy that was delivered, if there was just one. */
+export function soleDelivery({ deliveries }: Journey): (Delivery & Port) | undefined {
+  return deliveries.length === 1 && deliveries[0].port !== "access" ? (deliveries[0] as Delivery & Port) : undefined;
+}
+
 /** From the switch where the packet entered. */
 export function pathTo(visit: Visit): Visit[] {
   const path = [];

@@ -1,15 +1,16 @@
-// Follows all packets through the whole network at once, after Kazemian, Varghese and McKeown, "Header Space Analysis"
-// (2012). What happens beyond a link is worked out once for each form of frame, and then serves every switch that
-// sends there: in a tree, the way up to a cache at the root is followed once, however many leaves use it.
+// Follows all packets through the whole network at once. What happens beyond a link is worked out once for each form of
+// frame, and then serves every switch that sends there: in a tree, the way up to a cache at the root is followed once,
+// however many leaves use it.
 import type { Cache, Port, Switch } from "../../model/policy.js";
 import { exactly, MAC_BITS, type Family } from "../../support/bits.js";
 import { remember } from "../../support/maps.js";
 import { ALL, NONE, type Bdd } from "../sets/bdd.js";
-import { include, isPartOf, VARIABLES, type Space } from "../sets/space.js";
+import { include, isPartOf, LAST_HASH, VARIABLES, type Space } from "../sets/space.js";
 import { isConstant, type Word } from "../sets/words.js";
 import { trackUnknown } from "./connections.js";
 import { Copies, type Outcomes } from "./copies.js";
 import { Crossings, type Crossing } from "./crossings.js";
+import type { Entrance } from "./entrance.js";
 import { Fates, LOOP, NOTHING, ODD, type Fate } from "./fate.js";
 import { HeaderMap } from "./header-map.js";
 import { anyFrame, arriving, FRAME_SLOTS, SLOT, type Header } from "./header.js";
@@ -18,14 +19,6 @@ import type { Machine } from "./machine.js";
 import { portsOf } from "./network.js";
 import { passThrough, type Branch, type Output, type Surroundings } from "./pass.js";
 import { macsOf, type Socket } from "./wiring.js";
-
-/** A socket of a switch, or without one all its access ports. */
-export interface Entrance {
-  readonly switch: Switch;
-  readonly socket?: Socket;
-  /** Without one, frames that are not IP. */
-  readonly family?: Family;
-}
 
 /** It asks for each crossing's outcomes by yielding, so that a long path does not need a deep stack. */
 type Work = Generator<Crossing, Outcomes, Outcomes>;
@@ -36,8 +29,6 @@ interface Beyond {
   underway: Bdd;
   readonly outcomes: Outcomes;
 }
-
-const HIGHEST_PORT = 0xfeff;
 
 export class Reach {
   readonly fates: Fates;
@@ -58,7 +49,7 @@ export class Reach {
         const socket = wiring.socket(port);
         return socket?.kind === "cache" ? space.not(space.down(socket)) : ALL;
       },
-      prefers: (bucket, buckets) => space.range(VARIABLES.hash, bucket, bucket < buckets - 1 ? bucket : 0xfff),
+      prefers: (bucket, buckets) => space.range(VARIABLES.hash, bucket, bucket < buckets - 1 ? bucket : LAST_HASH),
       learn: (_, action) => {
         if (!action.limit) return space.words.constant(1);
         return space.input(learnsConnections(action) ? "room_for_connections" : "room_for_hosts");
@@ -69,14 +60,6 @@ export class Reach {
 
   frame(family: Family | undefined): Header {
     return anyFrame(this.space, family, this.machine.wiring.tags);
-  }
-
-  /** Every packet that can come in. At a socket the port is known, so sets say nothing of it. */
-  entering({ switch: at, socket }: Entrance): Bdd {
-    const { space } = this;
-    if (socket) return ALL;
-    const taken = space.oneOf("in_port", [...this.machine.wiring.sockets(at).keys()]);
-    return space.minus(space.range(VARIABLES.in_port, 1, HIGHEST_PORT), taken);
   }
 
   /** Divides packets by what becomes of them when no switch has learned anything yet. */

@@ -19,6 +19,11 @@ export function reservedMacs({ network }: Policy): Masked | undefined {
   return { value: (0x0en << 40n) | (BigInt(network.cookie) << 24n), mask: 0xffffff000000n };
 }
 
+/** The destination of the copies by which switches tell one another where a host is. */
+export function announcementMac(policy: Policy): bigint | undefined {
+  return reservedMacs(policy)?.value;
+}
+
 export class Wiring {
   /** How many VLAN tags the switches look past. */
   readonly tags: number;
@@ -26,6 +31,8 @@ export class Wiring {
   readonly parts: Switch[] = [];
   /** By switch index: its link towards that switch, in a forest of fewest hops. */
   readonly upward: Extract<Socket, { kind: "link" }>[] = [];
+  /** The gateways, then the caches. */
+  readonly devices: readonly (Gateway | Cache)[];
   private readonly byPort: Map<number, Socket>[];
 
   constructor(readonly policy: Policy) {
@@ -34,7 +41,8 @@ export class Wiring {
     for (const { ends } of policy.links)
       ends.forEach((at, side) => this.plug({ kind: "link", at, peer: ends[1 - side], inForest: false }));
     for (const { at } of policy.uplinks) this.plug({ kind: "uplink", at });
-    for (const host of [...policy.gateways, ...policy.caches]) this.plug(host);
+    this.devices = [...policy.gateways, ...policy.caches];
+    for (const device of this.devices) this.plug(device);
     for (const root of [...policy.gateways.map(({ at }) => at.switch), ...policy.switches])
       if (!this.parts[root.index]) this.growTree(root);
   }
@@ -54,6 +62,10 @@ export class Wiring {
   /** Where other software forwards, a policy need not list the links. */
   reaches(a: Switch, b: Switch): boolean {
     return this.policy.network.forwarding.mode !== "computed" || this.connected(a, b);
+  }
+
+  gatewaysFrom(at: Switch): Gateway[] {
+    return this.policy.gateways.filter((gateway) => this.reaches(at, gateway.at.switch));
   }
 
   /** The lowest access port from `first` on. */

@@ -1,58 +1,74 @@
 // `# ofcc-ignore CODE, CODE: why` silences warnings on its own line or, where it stands alone, on the next statement's.
 import { catalogue, type Code } from "../../diagnostics/catalogue.js";
 import { diagnostic, type Diagnostic } from "../../diagnostics/diagnostic.js";
-import { lineOf, locate, type SourceFile } from "../../diagnostics/source.js";
+import { lineOf, locate, type SourceFile, type Span } from "../../diagnostics/source.js";
 import type { Policy } from "../../model/policy.js";
 import { closest } from "../../model/suggest.js";
+import { remember } from "../../support/maps.js";
 import { quoted } from "../../support/wording.js";
+import { textOf } from "../../syntax/tree.js";
 
-const MARK = "ofcc-ignore";
+export const SILENCER = "ofcc-ignore";
 
-export function applySilencing(policy: Pick<Policy, "sources">, found: readonly Diagnostic[]): Diagnostic[] {
+const LINES = /[^\r\n]*(?:\r\n?|\n|$)/g;
+const STRINGS_AND_HASHES = /"(?:\\.|[^"\\])*"|#/g;
+const OPENING_AND_CODES = new RegExp(String.raw`^(#\s*${SILENCER}(?![\w-]):?)([^:\r\n]*)`);
+
+/** Whether a comment can silence it. */
+export function isSilenceable(code: Code): boolean {
+  return catalogue[code].severity !== "error" && code !== "bad-ignore";
+}
+
+/** Comments count in any file that a warning points to, such as a table of users. Faulty ones are added as warnings. */
+export function applySilencing({ sources }: Pick<Policy, "sources">, found: readonly Diagnostic[]): Diagnostic[] {
   const faults: Diagnostic[] = [];
-  const silenced = new Map(policy.sources.map((file) => [file, readComments(file, faults)]));
+  const silenced = new Map(sources.map((file) => [file, readComments(file, faults)]));
   const isSilenced = ({ span, code }: Diagnostic): boolean => {
-    const places = span && silenced.get(span.file);
-    if (!span || !places?.size) return false;
+    if (!span || !isSilenceable(code)) return false;
+    const places = remember(silenced, span.file, () => readComments(span.file, faults));
+    if (places.size === 0) return false;
     for (let line = lineOf(span); line <= locate(span.file, span.end).line; line++)
       if (places.has(`${line} ${code}`)) return true;
     return false;
   };
-  return [...found.filter((one) => one.severity === "error" || !isSilenced(one)), ...faults];
+  const kept = found.filter((one) => !isSilenced(one));
+  return [...kept, ...faults];
 }
 
 /** Gives "LINE CODE" for all that the file silences. */
 function readComments(file: SourceFile, faults: Diagnostic[]): Set<string> {
   const silenced = new Set<string>();
-  if (!file.text.includes(MARK)) return silenced;
-  const waiting: string[] = [];
-  let line = 0;
-  for (const { 0: text, index } of file.text.matchAll(/[^\r\n]*(?:\r\n?|\n|$)/g)) {
-    line++;
-    const hash = [...text.matchAll(/"(?:\\.|[^"\\])*"|#/g)].find(([token]) => token === "#")?.index ?? text.length;
-    const comment = new RegExp(`^(#\\s*${MARK}(?![\\w-]):?)([^:\\r\\n]*)`).exec(text.slice(hash));
-    if (comment) {
-      const start = index + hash + comment[1].length;
-      const words = [...comment[2].matchAll(/[^\s,]+/g)];
-      if (words.length === 0) faults.push(fault(file, index + hash, comment[1], "this comment names no code"));
-      for (const { 0: code, index: offset } of words) {
-        if (!Object.hasOwn(catalogue, code))
-          faults.push(fault(file, start + offset, code, `there is no diagnostic called ${quoted(code)}`));
-        else if (catalogue[code as Code].severity === "error")
-          faults.push(
-            fault(file, start + offset, code, `${quoted(code)} is an error, and only warnings can be silenced`),
-          );
-        else waiting.push(code);
-      }
-    }
-    if (text.slice(0, hash).trim() !== "") for (const code of waiting.splice(0)) silenced.add(`${line} ${code}`);
+  if (!file.text.includes(SILENCER)) return silenced;
+  const waiting: Code[] = [];
+  for (const { 0: text, index: start } of file.text.matchAll(LINES)) {
+    const hash = [...text.matchAll(STRINGS_AND_HASHES)].find(([token]) => token === "#")?.index ?? text.length;
+    waiting.push(...readCodes({ file, start: start + hash, end: start + text.length }, faults));
+    if (text.slice(0, hash).trim() === "") continue;
+    for (const code of waiting.splice(0)) silenced.add(`${locate(file, start).line} ${code}`);
   }
   return silenced;
 }
 
-function fault(file: SourceFile, start: number, word: string, message: string): Diagnostic {
-  const meant = Object.hasOwn(catalogue, word) ? undefined : closest(word, Object.keys(catalogue));
-  return diagnostic("bad-ignore", { file, start, end: start + word.length }, message, {
-    hint: meant ? `Did you mean \`${meant}\`?` : `Write \`# ${MARK} CODE: why\`, with the code of a warning.`,
-  });
+function readCodes(comment: Span, faults: Diagnostic[]): Code[] {
+  const [, opening, list] = OPENING_AND_CODES.exec(textOf(comment)) ?? [];
+  if (!opening) return [];
+  const complain = (offset: number, word: string, message: string, meant?: string): void => {
+    const start = comment.start + offset;
+    const hint = meant
+      ? `Did you mean \`${meant}\`?`
+      : `Write \`# ${SILENCER} CODE: why\`, with the code of a warning.`;
+    faults.push(diagnostic("bad-ignore", { file: comment.file, start, end: start + word.length }, message, { hint }));
+  };
+  const words = [...list.matchAll(/[^\s,]+/g)];
+  if (words.length === 0) complain(0, opening, "this comment names no code");
+  const codes = new Set<Code>();
+  for (const { 0: word, index } of words) {
+    const offset = opening.length + index;
+    if (!Object.hasOwn(catalogue, word))
+      complain(offset, word, `there is no diagnostic called ${quoted(word)}`, closest(word, Object.keys(catalogue)));
+    else if (catalogue[word as Code].severity === "error")
+      complain(offset, word, `${quoted(word)} is an error, and only warnings can be silenced`);
+    else codes.add(word as Code);
+  }
+  return [...codes];
 }

@@ -20,6 +20,10 @@ export function lintUnused(policy: Policy, diagnostics: Diagnostics): void {
       policy.contents.flatMap((content) => [...content.caches.keys(), ...content.pins.map((pin) => pin.cache)]),
       policy.exchanges.flatMap((exchange) => [...exchange.members, exchange.controller]),
       policy.tests.flatMap((test) => test.expectations.map((expectation) => expectation.user)),
+      policy.scenarios.flatMap(({ traffic, among, settings, sweeps }) => {
+        const sites = [settings.site, ...sweeps.flatMap(({ values }) => values)];
+        return [...traffic, ...among, ...sites.map((site) => typeof site === "object" && site.cache)];
+      }),
       // Logs and simulated workloads are divided among all users.
       policy.requests.length + policy.scenarios.length > 0 ? policy.users : [],
     ].flat(),
@@ -28,8 +32,9 @@ export function lintUnused(policy: Policy, diagnostics: Diagnostics): void {
   const sources = new Set(policy.sources);
   const { caches, users, groups, traffic, pools, placements } = policy;
   for (const thing of [...caches, ...users, ...groups, ...traffic, ...pools, ...placements]) {
-    // A table of users is a directory, which may list anyone. The model writes groups out, so the text must tell.
+    // A table of users is a directory, which may list anyone.
     if (used.has(thing) || !sources.has(thing.span.file)) continue;
+    // The model writes groups out where they are used, so the text must tell.
     if (thing.kind === "group" && (mentions.get(thing.name) ?? 0) > 1) continue;
     diagnostics.report("unused-declaration", thing.span, `nothing uses ${thing.kind} ${thing.name}`, {
       hint: `${HINTS[thing.kind]} If it is not needed, remove it.`,

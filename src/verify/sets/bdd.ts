@@ -1,6 +1,6 @@
-// Sets of bit strings as reduced, ordered binary decision diagrams: R. E. Bryant, "Graph-Based Algorithms for Boolean
-// Function Manipulation" (1986). A node asks one variable and has a child for each answer. Over variables 0 and 1,
-// {01, 10, 11} is node(0, node(1, NONE, ALL), ALL). Equal sets are one node, so `===` compares them.
+// Sets of bit strings as reduced, ordered binary decision diagrams. A node asks one variable and has a child for each
+// answer. Over variables 0 and 1, {01, 10, 11} is node(0, node(1, NONE, ALL), ALL). Equal sets are one node, so `===`
+// compares them.
 
 /** A set. It has meaning only in the `Diagrams` that made it. */
 export type Bdd = number;
@@ -19,6 +19,14 @@ export interface Variables {
 /** `bit` counts from the least significant. */
 export function variableOf({ first, width, reversed }: Variables, bit: number): number {
   return first + (reversed ? bit : width - 1 - bit);
+}
+
+/** The number that these variables spell where just the `raised` ones are 1. */
+export function spelledBy(raised: ReadonlySet<number>, variables: Variables): bigint {
+  let value = 0n;
+  for (let bit = 0; bit < variables.width; bit++)
+    if (raised.has(variableOf(variables, bit))) value |= 1n << BigInt(bit);
+  return value;
 }
 
 const [AND, OR, MINUS] = [1, 2, 3];
@@ -108,7 +116,7 @@ export class Diagrams {
       const value = choice(variable);
       if (value === undefined) result = this.node(variable, visit(low), visit(high));
       else if (value !== "any") result = visit(value ? high : low);
-      else result = (result = visit(low)) === ALL ? ALL : this.or(result, visit(high));
+      else result = visit(low) === ALL ? ALL : this.or(visit(low), visit(high));
       done.set(set, result);
       return result;
     };
@@ -120,18 +128,6 @@ export class Diagrams {
     for (let bit; (bit = first + width - 1 - this.nodes[set * STRIDE]) >= 0;)
       set = this.nodes[set * STRIDE + 1 + ((value >> bit) & 1)];
     return set;
-  }
-
-  /** The variables that the set depends on. */
-  support(set: Bdd): Set<number> {
-    const variables = new Set<number>();
-    const reached = new Set([set]);
-    for (const node of reached) {
-      if (node <= ALL) continue;
-      variables.add(this.nodes[node * STRIDE]);
-      reached.add(this.nodes[node * STRIDE + 1]).add(this.nodes[node * STRIDE + 2]);
-    }
-    return variables;
   }
 
   /** The variables that are 1 in the least member of a set that is not empty. */

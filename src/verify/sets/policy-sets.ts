@@ -1,7 +1,18 @@
 // The policy's words as sets of packets, straight from the language reference. Nothing here comes from the pipeline,
 // so that a misreading there shows up as a difference.
-import type { Cache, Place, Policy, Rule, Switch, Traffic, User } from "../../model/policy.js";
-import { addressBits, ones, type AddressPattern, type Family } from "../../support/bits.js";
+import type {
+  Cache,
+  Content,
+  Place,
+  Placement,
+  Policy,
+  Protocol,
+  Rule,
+  Switch,
+  Traffic,
+  User,
+} from "../../model/policy.js";
+import { addressBits, hostPattern, ones, type AddressPattern, type Family } from "../../support/bits.js";
 import { remember } from "../../support/maps.js";
 import { ALL, NONE, type Bdd } from "./bdd.js";
 import { VARIABLES, type Space } from "./space.js";
@@ -10,6 +21,14 @@ import { VARIABLES, type Space } from "./space.js";
 export function firstChoices({ target }: Rule): readonly Cache[] {
   if (typeof target === "string") return [];
   return target.kind === "cache" ? [target] : target.kind === "pool" ? target.caches : target.among;
+}
+
+export function placementOf({ target }: Pick<Rule, "target">): Placement | undefined {
+  return typeof target !== "string" && target.kind === "placement" ? target : undefined;
+}
+
+export function isHost({ family, mask }: AddressPattern): boolean {
+  return mask === ones(addressBits(family));
 }
 
 /** For one address family. Sets of senders depend on the `switch` variables: `at` takes them out. */
@@ -24,6 +43,10 @@ export class PolicySets {
 
   at(set: Bdd, at: Switch): Bdd {
     return this.space.given(set, VARIABLES.switch, at.index);
+  }
+
+  anySwitch(): Bdd {
+    return this.space.within("switch", [{ first: 0, last: this.policy.switches.length - 1 }]);
   }
 
   addresses(end: "src" | "dst", patterns: readonly AddressPattern[]): Bdd {
@@ -46,14 +69,11 @@ export class PolicySets {
   traffic(traffic: Traffic): Bdd {
     const { space } = this;
     return remember(this.known, traffic, () => {
-      const ports = (["tcp", "udp"] as const).map((protocol) =>
+      const ports = (Object.keys(traffic.ports) as Protocol[]).map((protocol) =>
         space.and(space.protocol(protocol), space.within("dst_port", traffic.ports[protocol])),
       );
-      const host = ones(addressBits(this.family));
-      const listed = this.addresses("dst", traffic.to?.filter(({ mask }) => mask === host) ?? []);
-      const gateways = this.policy.gateways.flatMap(({ addresses }) =>
-        addresses.map((one) => ({ ...one, mask: host })),
-      );
+      const listed = this.addresses("dst", traffic.to?.filter(isHost) ?? []);
+      const gateways = this.policy.gateways.flatMap(({ addresses }) => addresses.map(hostPattern));
       const spared = space.or(
         this.addresses("dst", traffic.except),
         space.minus(this.addresses("dst", gateways), listed),
@@ -112,9 +132,14 @@ export class PolicySets {
     return remember(this.known, rule.traffic, () => this.space.union(rule.traffic.map((one) => this.traffic(one))));
   }
 
-  /** TCP to a content ID, which no `steer` sees. */
+  /** TCP to one of these IDs, which no `steer` sees. */
+  contentIds({ mode, prefix }: Content): Bdd {
+    return mode === "proxy" ? NONE : this.space.and(this.space.protocol("tcp"), this.addresses("dst", [prefix]));
+  }
+
+  /** The same for all catalogues. */
   content(): Bdd {
-    const prefixes = this.policy.contents.filter(({ mode }) => mode !== "proxy").map(({ prefix }) => prefix);
-    return prefixes.length > 0 ? this.space.and(this.space.protocol("tcp"), this.addresses("dst", prefixes)) : NONE;
+    const { contents } = this.policy;
+    return remember(this.known, contents, () => this.space.union(contents.map((one) => this.contentIds(one))));
   }
 }

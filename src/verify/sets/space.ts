@@ -1,7 +1,7 @@
 // The space of all cases: a packet, the place where it enters, and the state of the network that it meets.
 import type { Cache, Protocol, Range } from "../../model/policy.js";
 import { IP_PROTOCOL } from "../../openflow/fields.js";
-import { exactly, type AddressPattern, type Masked } from "../../support/bits.js";
+import { exactly, type AddressPattern, type Family, type Masked } from "../../support/bits.js";
 import { remember } from "../../support/maps.js";
 import { ALL, Diagrams, NONE, type Bdd, type Variables } from "./bdd.js";
 import { Words, type Word } from "./words.js";
@@ -38,16 +38,26 @@ const WIDTHS = {
 export type Input = keyof typeof WIDTHS;
 
 // Hosts differ in their last bits. With those on top, the long part that they have in common is worked out only once.
-const REVERSED: readonly string[] = ["ip_src", "ipv6_src", "eth_src", "eth_dst"] satisfies Input[];
+const REVERSED: readonly Input[] = ["ip_src", "ipv6_src", "eth_src", "eth_dst"];
 
-let nextVariable = 0;
-export const VARIABLES = Object.fromEntries(
-  Object.entries(WIDTHS).map(([name, width]) => [
-    name,
-    { first: (nextVariable += width) - width, width, reversed: REVERSED.includes(name) },
-  ]),
-) as Record<Input, Variables>;
+function layOutVariables(): Record<Input, Variables> {
+  const layout = {} as Record<Input, Variables>;
+  let first = 0;
+  for (const name of Object.keys(WIDTHS) as Input[]) {
+    layout[name] = { first, width: WIDTHS[name], reversed: REVERSED.includes(name) };
+    first += WIDTHS[name];
+  }
+  return layout;
+}
 
+export const VARIABLES = layOutVariables();
+
+/** The input that holds an address. */
+export function addressInput(end: "src" | "dst", family: Family): Input {
+  return family === 4 ? `ip_${end}` : `ipv6_${end}`;
+}
+
+export const LAST_HASH = 2 ** WIDTHS.hash - 1;
 export const TAG_PRESENT = 0x1000;
 export const TCP_FLAG = { fin: 1, syn: 2, rst: 4, psh: 8, ack: 16, urg: 32 } as const;
 
@@ -94,7 +104,7 @@ export class Space extends Diagrams {
   }
 
   address(end: "src" | "dst", pattern: AddressPattern): Bdd {
-    return this.matching(pattern.family === 4 ? `ip_${end}` : `ipv6_${end}`, pattern);
+    return this.matching(addressInput(end, pattern.family), pattern);
   }
 
   protocol(protocol: Protocol): Bdd {
@@ -108,6 +118,12 @@ export class Space extends Diagrams {
 
   down(cache: Pick<Cache, "name">): Bdd {
     return this.literal(this.downVariable(cache), true);
+  }
+
+  /** The state in which these caches are down, and the rest of `all` are up. */
+  justDown(all: readonly Cache[], down: readonly Cache[]): Bdd {
+    const states = all.map((cache) => this.literal(this.downVariable(cache), down.includes(cache)));
+    return states.reduceRight((rest, state) => this.and(state, rest), ALL);
   }
 
   downVariable({ name }: Pick<Cache, "name">): number {

@@ -3,10 +3,12 @@ import { portName } from "../../model/devices.js";
 import type { Cause } from "../../openflow/flow.js";
 import { formatAddress, formatMac } from "../../support/address-text.js";
 import { SLOT } from "../evaluate/header.js";
-import type { Delivery, Journey, Visit } from "../evaluate/network.js";
-import { reservedMacs, type Wiring } from "../evaluate/wiring.js";
+import { soleDelivery, type Delivery, type Journey, type Visit } from "../evaluate/network.js";
+import { announcementMac, type Wiring } from "../evaluate/wiring.js";
 import { familyOf, type Packet } from "../packet.js";
-import { soleDelivery } from "../request.js";
+import { listOf } from "../wording.js";
+
+const MOST_PLACES = 6;
 
 export interface Rewrite {
   readonly field: string;
@@ -37,7 +39,7 @@ export function rewritesBetween(before: Packet, after: Packet): Rewrite[] {
 
 /** Without the copies by which switches tell one another where a host is, unless one of those loops. */
 export function ownVisits(wiring: Wiring, { visits, loop }: Journey): Visit[] {
-  const announcement = reservedMacs(wiring.policy)?.value;
+  const announcement = announcementMac(wiring.policy);
   return visits.filter((visit) => !visit.previous || loop || visit.frame[SLOT.eth_dst].value !== announcement);
 }
 
@@ -46,7 +48,7 @@ export function lastCause(wiring: Wiring, journey: Journey): Cause | undefined {
   return step && (step.kind === "flow" ? step.flow : step.group).cause;
 }
 
-export function describePort(wiring: Wiring, delivery: Delivery): string {
+function describePort(wiring: Wiring, delivery: Delivery): string {
   if (delivery.port === "access") return `the access ports of ${delivery.switch.name}`;
   const port = { switch: delivery.switch, port: delivery.port };
   const socket = wiring.socket(port);
@@ -64,6 +66,5 @@ export function describeEnd(wiring: Wiring, journey: Journey, sent: Packet): str
   const sole = soleDelivery(journey);
   if (sole) return `reaches ${describePort(wiring, sole)}, ${form}`;
   const places = deliveries.map((delivery) => describePort(wiring, delivery));
-  const more = places.length > 6 ? ` and ${places.length - 5} more` : "";
-  return `is copied to ${places.slice(0, more ? 5 : 6).join(", ")}${more}, ${form}`;
+  return `is copied to ${listOf(places, MOST_PLACES)}, ${form}`;
 }

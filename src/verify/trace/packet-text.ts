@@ -1,8 +1,8 @@
 // Reads a packet in the syntax of `ovs-appctl ofproto/trace`. Unlike OVS, it never bends a value or drops a field.
-import { Refusal } from "../../diagnostics/diagnostic.js";
+import { badUsage } from "../../diagnostics/bad-usage.js";
 import { closest } from "../../model/suggest.js";
 import { readAddress, readMac } from "../../model/values/addresses.js";
-import { integer } from "../../model/values/numbers.js";
+import { integer, readSwitchPort } from "../../model/values/numbers.js";
 import { Problem, type Reader } from "../../model/values/problem.js";
 import { ETH_TYPE, IP_PROTOCOL } from "../../openflow/fields.js";
 import { quoted } from "../../support/wording.js";
@@ -49,13 +49,15 @@ const FIELDS = new Map(SPELLINGS.flatMap((names) => names.map((name) => [name, n
 const UNREAD = /^(?:nw_(?:ttl|tos|ecn)|ip_(?:dscp|ecn)|ipv6_label|icmp(?:v6)?_(?:type|code)|arp_(?:op|[st][ph]a))$/;
 
 function refuse(message: string, hint?: string): never {
-  throw new Refusal("bad-usage", undefined, `--packet: ${message}`, { hint });
+  throw badUsage(`--packet: ${message}`, hint);
 }
 
 function readFields(text: string): Map<string, string> {
   const fields = new Map<string, string>();
   const set = (name: string, value: string): void => {
-    if (fields.has(name) && fields.get(name) !== value) refuse(`${name} is given twice`);
+    const earlier = fields.get(name) ?? value;
+    // `tcp` and `dl_type=0x0800` say the same.
+    if (earlier !== value && Number(earlier) !== Number(value)) refuse(`${name} is given twice`);
     fields.set(name, value);
   };
   for (const part of text.split(/[\s,]+/).filter(Boolean)) {
@@ -137,7 +139,7 @@ export function readPacket(
       dstPort: number("tp_dst", "a port", 0xffff) ?? USUAL.dstPort,
       tcpFlags: head.protocol === IP_PROTOCOL.tcp ? (take("tcp_flags", readFlags) ?? TCP_FLAG.syn) : 0,
     };
-  const inPort = take("in_port", integer("a switch port", 1, 0xfeff));
+  const inPort = take("in_port", readSwitchPort);
   for (const name of fields.keys())
     refuse(`this kind of packet has no ${name}`, "See whether its first word is right.");
   return { packet: { ...head, ...transport }, inPort };

@@ -11,8 +11,8 @@ import { Decisions } from "../check/decisions.js";
 import type { Machine } from "../evaluate/machine.js";
 import { familyOf, hasPorts, type Packet } from "../packet.js";
 import { ALL, type Bdd } from "../sets/bdd.js";
-import { PolicySets } from "../sets/policy-sets.js";
-import { masked, TAG_PRESENT } from "../sets/space.js";
+import { placementOf, PolicySets } from "../sets/policy-sets.js";
+import { addressInput, masked, TAG_PRESENT } from "../sets/space.js";
 import { namesOf } from "../wording.js";
 
 export interface Verdict {
@@ -25,7 +25,7 @@ export interface Verdict {
 function setOf({ space, family }: PolicySets, at: Port, packet: Packet): Bdd {
   const [tag] = packet.tags;
   return space.intersection(
-    space.equal(family === 4 ? "ip_src" : "ipv6_src", packet.src),
+    space.equal(addressInput("src", family), packet.src),
     space.equal("eth_src", packet.ethSrc),
     space.equal("in_port", at.port),
     space.equal("eth_dst", packet.ethDst),
@@ -34,7 +34,7 @@ function setOf({ space, family }: PolicySets, at: Port, packet: Packet): Bdd {
     space.equal("fragment", Number(packet.fragment)),
     space.equal("dst_port", packet.dstPort),
     space.equal("tcp_flags", packet.tcpFlags),
-    space.equal(family === 4 ? "ip_dst" : "ipv6_dst", packet.dst),
+    space.equal(addressInput("dst", family), packet.dst),
   );
 }
 
@@ -60,7 +60,7 @@ export function verdictsOn(compilation: Compilation, { space, wiring }: Machine,
   if (socket) return unsteered(`${portName(at)} is not an access port`);
   if (!space.meets(set, sets.leaving())) return unsteered("its destination MAC is not a gateway's");
 
-  const [decision] = new Decisions(compilation, sets).at(at.switch, set).decisions;
+  const [decision] = new Decisions(compilation.solutions, sets).at(at.switch, set).decisions;
   const passed = policy.rules.slice(0, decision && policy.rules.indexOf(decision.rule));
   const verdicts = passed.map((rule) => ({
     span: rule.span,
@@ -70,8 +70,8 @@ export function verdictsOn(compilation: Compilation, { space, wiring }: Machine,
   if (!decision) return [...verdicts, { taken: false, reason: "No rule takes it, so it goes on to the origin." }];
   const { rule, first } = decision;
   const notes = ["takes it"];
-  if (typeof rule.target !== "string" && rule.target.kind === "placement")
-    notes.push(`${rule.target.name} gives it ${first[0].name} here`);
+  const placement = placementOf(rule);
+  if (placement) notes.push(`${placement.name} gives it ${first[0].name} here`);
   const drained = [...first, ...rule.fallbacks].filter(({ drain }) => drain);
   if (drained.length > 0) notes.push(`drained: ${namesOf(drained)}`);
   if (rule.via.kind !== "mac" && !space.meets(set, space.opening()))
@@ -84,10 +84,9 @@ function whyNot({ solutions }: Compilation, sets: PolicySets, rule: Rule, at: Po
   const here = (senders: Bdd): boolean => senders === ALL || space.meets(set, sets.at(senders, at.switch));
   if (!space.meets(set, sets.classes(rule)))
     return rule.traffic.map((traffic) => whyNotIn(traffic, packet, { family, value: packet.dst })).join("; ");
-  if (!here(sets.from(rule)))
-    return `at ${portName(at)}, the sender is not ${namesOf(rule.from!).replace(/ and /, " or ")}`;
-  const { target } = rule;
-  if (typeof target === "string" || target.kind !== "placement") return `its caches have no IPv${family} address`;
+  if (!here(sets.from(rule))) return `at ${portName(at)}, the sender is not ${namesOf(rule.from!, undefined, "or")}`;
+  const target = placementOf(rule);
+  if (!target) return `its caches have no IPv${family} address`;
   let own = solutions.filter(({ placement }) => placement === target);
   if (target.perUser !== "no") {
     own = own.filter(({ user }) => here(sets.user(user!)));

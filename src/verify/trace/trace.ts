@@ -4,17 +4,18 @@ import { lineOf, type Span } from "../../diagnostics/source.js";
 import { portName } from "../../model/devices.js";
 import type { Port } from "../../model/policy.js";
 import { formatGroup, formatInstructions, formatSelector } from "../../openflow/ovs-text.js";
+import { textOf } from "../../syntax/tree.js";
 import { packetOf, SLOT } from "../evaluate/header.js";
 import type { Machine } from "../evaluate/machine.js";
-import { Network, pathTo, type Journey, type Step, type Visit } from "../evaluate/network.js";
-import { reservedMacs } from "../evaluate/wiring.js";
-import type { Example } from "../example.js";
+import { Network, pathTo, soleDelivery, type Journey, type Step, type Visit } from "../evaluate/network.js";
+import { announcementMac } from "../evaluate/wiring.js";
+import type { Question } from "../example.js";
 import { answerTo, formatPacket, hasPorts, type Packet } from "../packet.js";
-import { soleDelivery, targetName, targetOf } from "../request.js";
+import { targetName, targetOfJourney } from "../target.js";
 import { describeEnd, ownVisits, rewritesBetween, type Rewrite } from "./ending.js";
 import { verdictsOn } from "./reasons.js";
 
-interface Source {
+export interface Source {
   readonly file: string;
   readonly line: number;
 }
@@ -51,23 +52,23 @@ export interface Trace extends Way {
   readonly reply?: Way;
 }
 
-function sourceOf(span: Span): Source {
+export function sourceOf(span: Span): Source {
   return { file: span.file.name, line: lineOf(span) };
 }
 
 /** A statement on one line, without its comments. */
-export function statementOf({ file, start, end }: Span): string {
-  return file.text.slice(start, end).replace(/#.*/g, "").replace(/\s+/g, " ");
+export function statementOf(span: Span): string {
+  return textOf(span).replace(/#.*/g, "").replace(/\s+/g, " ");
 }
 
-export function tracePacket(compilation: Compilation, machine: Machine, question: Omit<Example, "set">): Trace {
+export function tracePacket(compilation: Compilation, machine: Machine, question: Question): Trace {
   const { at, packet, down, circumstances } = question;
   const network = new Network(machine);
   const journey = network.send(at, packet, circumstances);
   const server = !journey.loop && hasPorts(packet) && !packet.fragment ? soleDelivery(journey) : undefined;
   const answer = server && machine.wiring.connected(at.switch, server.switch) ? answerTo(server.packet) : undefined;
   return {
-    target: targetName(targetOf(machine.wiring, journey)),
+    target: targetName(targetOfJourney(machine.wiring, journey)),
     down: down.map(({ name }) => name),
     rules: verdictsOn(compilation, machine, at, packet).map(({ span, ...verdict }) => ({
       ...(span && { ...sourceOf(span), rule: statementOf(span) }),
@@ -90,8 +91,8 @@ function wayOf(machine: Machine, from: Port, packet: Packet, journey: Journey): 
 }
 
 function stepsOf({ policy, program }: Machine, { at, frame, steps }: Visit, hop: number): TraceStep[] {
-  const announcement =
-    frame[SLOT.eth_dst].value === reservedMacs(policy)?.value ? undefined : reservedMacs(policy)?.value;
+  // The steps of an announcement are left out, unless the packet itself is one.
+  const announcement = frame[SLOT.eth_dst].value === announcementMac(policy) ? undefined : announcementMac(policy);
   let table = program.firstTable;
   return steps
     .filter(({ header }) => header[SLOT.eth_dst].value !== announcement)
@@ -105,7 +106,7 @@ function stepsOf({ policy, program }: Machine, { at, frame, steps }: Visit, hop:
         hop,
         table,
         stage: program.tableNames.get(table) ?? "",
-        flow: textOf(step),
+        flow: flowText(step),
         ...sourceOf((step.kind === "flow" ? step.flow : step.group).cause.span),
         note: announces ? "a copy tells the other switches where the sender is" : noteOn(step),
         rewrites: changes.length > 0 ? rewritesBetween(packetOf(changes[0][0]), packetOf(changes.at(-1)![1])) : [],
@@ -113,7 +114,7 @@ function stepsOf({ policy, program }: Machine, { at, frame, steps }: Visit, hop:
     });
 }
 
-function textOf(step: Step): string {
+function flowText(step: Step): string {
   if (step.kind === "group") return formatGroup(step.group);
   return `${step.learned ? "(learned)" : formatSelector(step.flow)} actions=${formatInstructions(step.flow)}`.trim();
 }

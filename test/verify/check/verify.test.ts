@@ -108,6 +108,12 @@ describe("planted faults are caught", () => {
     expect(codes(planted(good, "core", TO_CORE1, doing()))).toEqual(["black-hole"]);
   });
 
+  test("a fault for frames that are not IP alone", () => {
+    const onlyIp = (flow: Flow) =>
+      ([4, 6] as const).map((family) => ({ ...flow, match: { ...flow.match, ip: { family } } }));
+    expect(verify(planted(good, "core", TO_CORE1, onlyIp))[0].hint).toContain("'arp,");
+  });
+
   test("a black hole that opens only while a cache is down", () => {
     const faulty = planted(good, "core", /actions=.*group:/, doing());
     expect(verify(faulty)[0]).toMatchObject({ code: "black-hole", hint: expect.stringContaining("--down edge1") });
@@ -141,6 +147,7 @@ describe("planted faults are caught", () => {
       code: "ambiguous-flows",
       hint: expect.stringMatching(/dl_vlan=7.*nw_src=10\.0\.25\.2/),
     });
+    expect(found.hint).toMatch(/\n--at ap1:2 --packet 'tcp,dl_vlan=7,.*nw_src=10\.0\.25\.2,.*tp_dst=80/);
   });
 
   test("more flows than a switch holds", () => {

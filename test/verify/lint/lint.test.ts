@@ -7,6 +7,7 @@ import { loadPolicy } from "../../../src/model/load.js";
 import { Wiring } from "../../../src/verify/evaluate/wiring.js";
 import { lintPolicy } from "../../../src/verify/lint/lint.js";
 import { lintRules } from "../../../src/verify/lint/rules.js";
+import { Witness } from "../../../src/verify/lint/witness.js";
 import { PolicySets } from "../../../src/verify/sets/policy-sets.js";
 import { Space } from "../../../src/verify/sets/space.js";
 import { CAMPUS, CATALOG } from "../campus.js";
@@ -104,7 +105,7 @@ describe("rules that never match", () => {
             ...[a, b, c].map((index, start) => ({ ...policy.rules[index], span: { ...policy.rules[0].span, start } })),
           );
           const diagnostics = new Diagnostics();
-          lintRules(families, wiring, diagnostics);
+          lintRules(families, wiring, new Witness(wiring, []), diagnostics);
           const named = diagnostics.all.find(({ span }) => span!.start === 2)?.related ?? [];
           const taken = named.reduce((bits, { span }) => bits | scopes[[a, b][span.start]].packets, 0);
           const shadowed = (scopes[c].packets & ~(scopes[a].packets | scopes[b].packets)) === 0;
@@ -132,13 +133,22 @@ test("a placement uses its candidates, its users and the groups that name them",
   expect(lint(text)).toEqual([]);
 });
 
-test("no failover, with a fix that mends it", () => {
-  const text = `steer web from bob -> edge1 # why\npool p { caches edge1, core1 }\nsteer web from alice -> p${REST}`;
-  const [found, ...others] = lintPolicy(load(text));
-  expect([found.code, others]).toEqual(["no-failover", []]);
-  const { span, replacement } = found.fix!;
-  expect(lintPolicy(load(text.slice(0, span.start) + replacement + text.slice(span.end)))).toEqual([]);
+test("a scenario uses the classes and the caches that it names", () => {
+  const text = `traffic t { tcp 1 }\ncache c { at ap2:20; mac 02:00:00:00:01:03; ip 10.0.1.3 }
+    scenario s { objects 10; traffic t; sweep site c at ap1, ap2 }`;
+  expect(lint(text)).toEqual([]);
 });
+
+test.each(["edge1", "# a -> b\n  edge1 via learn { limit 9 }"])(
+  "no failover, with a fix that mends it: %s",
+  (target) => {
+    const text = `steer web from bob -> ${target} # why\npool p { caches edge1, core1 }\nsteer web from alice -> p${REST}`;
+    const [found, ...others] = lintPolicy(load(text));
+    expect([found.code, others]).toEqual(["no-failover", []]);
+    const { span, replacement } = found.fix!;
+    expect(lintPolicy(load(text.slice(0, span.start) + replacement + text.slice(span.end)))).toEqual([]);
+  },
+);
 
 test.each([
   ["ip 10.0.25.0/24", "u overlaps alice and bob"],
@@ -193,6 +203,12 @@ describe("silencing", () => {
       "4 no-failover",
     ]);
     expect(codes(`${bob} # ofcc-ignore empty-rule`)).toEqual(["1 no-failover"]);
+  });
+
+  test("holds for a row of a table", () => {
+    const rows = (comment: string) => ({ "u.csv": `name,ip\n${comment}\nsite,10.0.25.0/24\n` });
+    expect(lint('users "u.csv"', REST, rows("#"))).toEqual(["3 overlapping-users: site overlaps alice and bob"]);
+    expect(lint('users "u.csv"', REST, rows("# ofcc-ignore overlapping-users"))).toEqual([]);
   });
 
   test("a comment that names no warning is reported, and a string is no comment", () => {

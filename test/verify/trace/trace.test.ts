@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { Refusal } from "../../../src/diagnostics/diagnostic.js";
 import { Machine } from "../../../src/verify/evaluate/machine.js";
 import { formatPacket } from "../../../src/verify/packet.js";
-import { requestRouter } from "../../../src/verify/request.js";
+import { requestRouter } from "../../../src/verify/router.js";
 import { readPacket } from "../../../src/verify/trace/packet-text.js";
 import { readQuestion, type TraceFlags } from "../../../src/verify/trace/question.js";
 import { tracePacket } from "../../../src/verify/trace/trace.js";
@@ -79,6 +79,7 @@ test.each<[TraceFlags, string, RegExp]>([
   [{ from: "core1", to: "10.133.0.5:80" }, "edge1", /nw_dst=10.0.1.2/],
   [{ at: "ap1:2", packet: "arp" }, "hosts", /^is copied to .*the access ports of ap2/],
   [{ at: "ap1", packet: "in_port=7,tcp,nw_dst=198.51.100.1,tp_dst=80,tcp_flags=+ack-syn" }, "origin", /unchanged/],
+  [{ at: "ap1", packet: "icmp,dl_type=0x0800" }, "origin", /unchanged/],
   [{ at: "ap1", packet: "tcp,nw_frag=first,tp_dst=80" }, "origin", /unchanged/],
 ])("%j goes to %s", (flags, target, end) => {
   expect(trace(flags)).toMatchObject({ target, end: expect.stringMatching(end) });

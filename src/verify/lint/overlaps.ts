@@ -1,13 +1,13 @@
+// Users to both of which some packet belongs.
 import type { Diagnostics } from "../../diagnostics/diagnostic.js";
 import type { User } from "../../model/policy.js";
-import { formatAddress, formatMac, formatPattern } from "../../support/address-text.js";
-import { addressBits, countOnes, exactly, MAC_BITS, ones, type Masked } from "../../support/bits.js";
+import { formatMac, formatPattern } from "../../support/address-text.js";
+import { countOnes, exactly, MAC_BITS, type Masked } from "../../support/bits.js";
 import { append, remember } from "../../support/maps.js";
-import type { Wiring } from "../evaluate/wiring.js";
 import { keyOf, type BigKey } from "../sets/big-key.js";
 import type { PolicySets } from "../sets/policy-sets.js";
 import { namesOf } from "../wording.js";
-import { witness } from "./witness.js";
+import type { Witness } from "./witness.js";
 
 interface Holding extends Masked {
   readonly user: User;
@@ -16,10 +16,10 @@ interface Holding extends Masked {
 
 /** Past this many, more partners would change only a count, and finding them all could take quadratic time. */
 const MOST_PARTNERS = 100;
-/** A table of users can overlap in thousands of rows, and an editor lints on each change. */
+/** A table of users can overlap in thousands of rows. */
 const MOST_EXAMPLES = 100;
 
-export function lintUsers(families: readonly PolicySets[], wiring: Wiring, diagnostics: Diagnostics): void {
+export function lintOverlaps(families: readonly PolicySets[], witness: Witness, diagnostics: Diagnostics): void {
   const { space, policy } = families[0];
   const partners = new Map<User, { shared: string; others: Set<User> }>();
   const compare = (holdings: Holding[], format: (pattern: Masked) => string): void => {
@@ -47,15 +47,14 @@ export function lintUsers(families: readonly PolicySets[], wiring: Wiring, diagn
   let examples = 0;
   for (const [user, { shared, others }] of partners) {
     const [first] = others;
-    const both = families.map((sets) => space.and(sets.user(user), sets.user(first)));
-    const example = examples++ < MOST_EXAMPLES ? witness(families, wiring, both) : "";
+    const both = families.map((sets) => ({ sets, packets: space.and(sets.user(user), sets.user(first)) }));
+    const example = examples++ < MOST_EXAMPLES ? witness.anyOf(both) : "";
     const names = others.size < MOST_PARTNERS ? namesOf(others) : `${first.name} and many more`;
     diagnostics.report("overlapping-users", user.span, `${user.name} overlaps ${names}`, {
       hint: `A packet from ${shared} belongs to both, so the first rule for either takes it. Set them apart by \`ip\`, \`mac\`, \`at\` or \`vlan\`.${example}`,
       related: [{ span: first.span, message: `${first.name} is declared here` }],
     });
   }
-  checkDeviceAddresses(families[0], diagnostics);
 }
 
 /** For each holding, those of other users that it overlaps and that are narrower or, if as wide, earlier. */
@@ -79,29 +78,4 @@ function* sharers(holdings: readonly Holding[]): Iterable<[Holding, Iterable<Hol
 
 function* rivals(holding: Holding, others: readonly Holding[], narrower: boolean): Iterable<Holding> {
   for (const other of others) if (other.user !== holding.user && (narrower || other.order < holding.order)) yield other;
-}
-
-/** Devices that share an address or a port are errors of the model. A user's prefix may well hold a device. */
-function checkDeviceAddresses({ policy }: PolicySets, diagnostics: Diagnostics): void {
-  const devices = new Map(
-    [...policy.gateways, ...policy.caches].flatMap((device) =>
-      device.addresses.map((one) => [formatAddress(one), device]),
-    ),
-  );
-  for (const user of policy.users) {
-    for (const pattern of user.addresses) {
-      const address = formatAddress(pattern);
-      const device = pattern.mask === ones(addressBits(pattern.family)) ? devices.get(address) : undefined;
-      if (!device) continue;
-      diagnostics.report(
-        "shared-address",
-        user.spans.ip ?? user.span,
-        `${address} belongs to both ${user.name} and ${device.kind} ${device.name}`,
-        {
-          hint: "Give each its own address.",
-          related: [{ span: device.spans.ip ?? device.span, message: "also given here" }],
-        },
-      );
-    }
-  }
 }

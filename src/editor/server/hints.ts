@@ -1,0 +1,33 @@
+// What the editor shows beside the text: hover and inlay hints.
+import type { Hover, InlayHint, Range, TextDocumentPositionParams } from "vscode-languageserver/node";
+import { declarationHover, keywordHover } from "../hover.js";
+import { offsetAt } from "../positions.js";
+import { mentionUnder } from "./symbols.js";
+import type { Workspace } from "./workspace.js";
+
+export function hover(workspace: Workspace, at: TextDocumentPositionParams): Hover | null {
+  const { textDocument, position } = at;
+  const source = workspace.documents.source(textDocument.uri);
+  if (!source) return null;
+  const mention = mentionUnder(workspace, at);
+  const naming = mention?.projects
+    .flatMap(({ analysis }) => analysis.namings)
+    .find(({ value }) => value === mention.name);
+  const placed =
+    mention?.projects.flatMap(({ insights }) => insights).filter(({ placement }) => placement === mention.name) ?? [];
+  const around = workspace.touching(textDocument.uri, { start: position, end: position }, ({ insights }) => insights);
+  const parts = [
+    naming ? declarationHover(naming) : keywordHover(source, offsetAt(source, position)),
+    ...new Set(
+      [...placed, ...around].map(({ text, placement }) => `${placement ? "Chosen" : "This rule"}: \`${text}\``),
+    ),
+  ].filter((part) => part !== undefined);
+  return parts.length > 0 ? { contents: { kind: "markdown", value: parts.join("\n\n") } } : null;
+}
+
+export function inlayHints(workspace: Workspace, uri: string, range: Range): InlayHint[] {
+  return workspace
+    .touching(uri, range, ({ insights }) => insights)
+    .filter(({ placement }) => placement)
+    .map((insight) => ({ position: insight.range.end, label: insight.text, paddingLeft: true }));
+}
