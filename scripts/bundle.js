@@ -4,6 +4,7 @@ import { spawnSync } from "node:child_process";
 import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename } from "node:path";
 import { fileURLToPath } from "node:url";
+import { eagerCommands, lazySpawn, noCharacterTable } from "./start-up.js";
 import { esbuildValidators } from "./validators.js";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
@@ -17,19 +18,6 @@ const modules = {
 for (const file of readdirSync("src", { recursive: true })) {
   if (file.endsWith(".worker.ts")) modules[basename(file, ".ts")] = `src/${file}`;
 }
-
-// Commander can run a subcommand as another program. ofcc never asks it to, and that module loads all of Node's sockets.
-const lazySpawn = {
-  name: "lazy-spawn",
-  setup({ onResolve, onLoad }) {
-    onResolve({ filter: /^node:child_process$/ }, ({ path, importer }) =>
-      /[\\/]commander[\\/]/.test(importer) ? { path, namespace: "lazy-spawn" } : undefined,
-    );
-    onLoad({ filter: /./, namespace: "lazy-spawn" }, () => ({
-      contents: 'exports.spawn = (...words) => require("child_process").spawn(...words);',
-    }));
-  },
-};
 
 /** V8 keeps such a source in half the memory, and main.ts need not decode it. esbuild leaves patterns as they are. */
 function escapeToAscii(path) {
@@ -46,7 +34,7 @@ const common = {
   platform: "node",
   target: "node20",
   outdir: "dist",
-  plugins: [esbuildValidators, lazySpawn],
+  plugins: [esbuildValidators, lazySpawn, noCharacterTable],
   logLevel: "warning",
 };
 const commonJs = { ...common, format: "cjs", outExtension: { ".js": ".cjs" } };
@@ -70,6 +58,7 @@ await Promise.all([
   build({
     ...commonJs,
     entryPoints: SCRIPTS.map((name) => `src/cli/${name}.ts`),
+    plugins: [...common.plugins, eagerCommands],
     supported: { "dynamic-import": false },
     define: { "import.meta.url": "scriptUrl" },
     minify: true,

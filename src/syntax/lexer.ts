@@ -1,6 +1,7 @@
 import { Lexer, type IToken, type TokenType } from "chevrotain";
 import { Refusal, type Diagnostics } from "../diagnostics/diagnostic.js";
 import type { SourceFile, Span } from "../diagnostics/source.js";
+import { remember } from "../support/maps.js";
 import * as t from "./tokens.js";
 
 export const MAX_TOKENS = 4_000_000;
@@ -10,7 +11,17 @@ const SLICE_LENGTH = 1 << 20;
 
 const SIGNS = new Set([t.LineEnd, t.Semicolon, t.Open, t.Close, t.Comma, t.Arrow, t.Dashes, t.Equals]);
 
-const lexer = new Lexer(t.vocabulary, { positionTracking: "onlyOffset", skipValidations: true });
+/** Below this length, it takes longer to sort the patterns by their first characters than to try them all. */
+const SHORT_TEXT = 20_000;
+const lexers = new Map<boolean, Lexer>();
+
+function lexerFor(text: string): Lexer {
+  return remember(
+    lexers,
+    text.length < SHORT_TEXT,
+    (safeMode) => new Lexer(t.vocabulary, { positionTracking: "onlyOffset", skipValidations: true, safeMode }),
+  );
+}
 
 export function makeToken(tokenType: TokenType, image: string, startOffset: number, length: number): IToken {
   return { image, startOffset, endOffset: startOffset + length, tokenTypeIdx: tokenType.tokenTypeIdx!, tokenType };
@@ -30,7 +41,7 @@ export function tokenize(file: SourceFile, diagnostics: Diagnostics): { tokens: 
   for (let start = 0, end; start < text.length; start = end) {
     end = text.indexOf("\n", start + SLICE_LENGTH) + 1 || text.length;
     if (end - start > SLICE_LENGTH + MAX_LINE_LENGTH) refuse(file, end - 1, "a line is longer than the limit of 4 MiB");
-    const slice = lexer.tokenize(text.slice(start, end));
+    const slice = lexerFor(text).tokenize(text.slice(start, end));
     for (const { offset, length } of slice.errors) {
       slice.tokens.push(makeToken(t.Invalid, "", start + offset, length));
       slice.tokens.at(-1)!.startOffset = offset;
