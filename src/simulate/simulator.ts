@@ -45,6 +45,8 @@ const PROGRESS_EVERY = 1 << 14;
 
 export class Simulator {
   private prepared: Prepared | undefined;
+  /** By `k`, for as long as scenarios have the same `among`. */
+  private variants = { among: "", byK: new Map<number | undefined, Compilation>() };
 
   constructor(
     private readonly compilation: Compilation,
@@ -54,7 +56,7 @@ export class Simulator {
 
   /** `progress` is told, now and then, what share of the job is done. */
   run({ scenario: index, point, seed }: Job, progress: (share: number) => void = () => {}): JobResult {
-    const { compilation, files } = this;
+    const { compilation } = this;
     const scenario = this.scenarios[index];
     const { settings, swept } = pointsOf(scenario)[point];
     const diagnostics = new Diagnostics();
@@ -62,7 +64,7 @@ export class Simulator {
     const steering = remember(
       steerings,
       settings.k,
-      () => new Steering(variantOf(compilation, scenario, settings.k, files), scenario.down),
+      () => new Steering(this.variant(scenario, settings.k), scenario.down),
     );
     const requests = (skipped = new SkippedLines()): Iterable<Request> =>
       new Workload(sources, destinations, settings, seed).requests(skipped);
@@ -98,6 +100,12 @@ export class Simulator {
       destinations: new Destinations(policy, scenario),
       steerings: new Map(),
     });
+  }
+
+  private variant(scenario: Scenario, k: number | undefined): Compilation {
+    const among = scenario.among.map(({ name }) => name).join();
+    if (among !== this.variants.among) this.variants = { among, byK: new Map() };
+    return remember(this.variants.byK, k, () => variantOf(this.compilation, scenario, k, this.files));
   }
 
   private contenders(stage: Stage, steering: Steering, { reached, places }: Survey): Contender[] {

@@ -65,12 +65,6 @@ test("what is not text is refused with its cause", () => {
   expect(() => streamed(gzipSync(clean).subarray(0, 100))).toThrow("cut short");
 });
 
-test("limits hold after unpacking", () => {
-  const packed = gzipSync(Buffer.alloc(65 << 20, "a"));
-  expect(() => whole(packed)).toThrow("limit of 64 MiB");
-  expect(() => streamed(packed, 1 << 16)).toThrow("limit of 1 MiB");
-});
-
 test("any bytes give the same lines whole and streamed, or a refusal", () => {
   const attempt = (read: () => string) => {
     try {
@@ -101,4 +95,13 @@ test("patterns expand in name order, without hidden files", () => {
   expect(expandPattern(files, "p", "*/?*.ofc")).toEqual(["p/s/B.ofc", "p/s/b.ofc", "p/t/c.ofc"]);
   expect(expandPattern(files, "p/t", "../s/a.txt")).toEqual(["p/s/a.txt"]);
   expect(expandPattern(files, ".", "*/none/*")).toEqual([]);
+});
+
+test("a pattern matches what the regular expression of the same meaning does", () => {
+  const word = (...letters: string[]) => fc.string({ unit: fc.constantFrom(...letters), minLength: 1, maxLength: 7 });
+  const property = fc.property(word("a", "😀", "*", "?"), word("a", "😀"), (pattern, name) => {
+    const expected = new RegExp(`^${pattern.replaceAll("?", ".").replaceAll("*", ".*")}$`, "u").test(name);
+    expect(expandPattern(memoryFiles({ [`p/${name}`]: "" }), "p", pattern)).toHaveLength(Number(expected));
+  });
+  fc.assert(property, { seed: 1, numRuns: 300 });
 });

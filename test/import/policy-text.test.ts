@@ -67,3 +67,7 @@ test("whatever is imported compiles", () => {
     { seed: 1, numRuns: 300 },
   );
 });
+
+test("a name stays short where one sign stands for several letters", () => {
+  expect(asName("㎯".repeat(60)).length).toBeLessThanOrEqual(60);
+});

@@ -4,7 +4,7 @@ import { memoryFiles } from "../../src/formats/memory-files.js";
 import { SkippedLines } from "../../src/formats/skipped.js";
 import { Destinations } from "../../src/simulate/workload/destinations.js";
 import { mergedLogs } from "../../src/simulate/workload/logs.js";
-import type { Request } from "../../src/simulate/workload/request.js";
+import { hostOf, type Request } from "../../src/simulate/workload/request.js";
 import { readSources } from "../../src/simulate/workload/sources.js";
 import { Workload } from "../../src/simulate/workload/stream.js";
 import { compileText } from "../support/compile.js";
@@ -120,4 +120,9 @@ it("merges logs by time", () => {
   expect([...mergedLogs(files, ["a", "b", "c"], new SkippedLines())].map(({ time }) => time)).toEqual([
     1, 2, 3, 4, 7, 8, 9,
   ]);
+});
+
+it("finds a URL's host, whatever its query holds", () => {
+  const urls = ["http://ann@A.example:80/x", "http://a.example?to=ann@b.example", "/x"];
+  expect(urls.map(hostOf)).toEqual(["a.example", "a.example", undefined]);
 });

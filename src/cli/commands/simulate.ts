@@ -2,6 +2,7 @@ import { InvalidArgumentError, type Command } from "commander";
 import { basename } from "node:path";
 import { badUsage } from "../../diagnostics/bad-usage.js";
 import type { Files } from "../../formats/files.js";
+import { REPLACEMENTS } from "../../model/choices.js";
 import type { Replacement } from "../../model/policy.js";
 import { aboveZero, integer, readSize } from "../../model/values/numbers.js";
 import { Problem, type Reader } from "../../model/values/problem.js";
@@ -28,8 +29,6 @@ interface Outcome {
   readonly runs: readonly Run[];
   readonly watched: ReadonlyMap<string, string | undefined>;
 }
-
-const REPLACEMENTS: readonly Replacement[] = ["lru", "lfu", "gdsf", "lfuda"];
 
 const EXAMPLES = `
 Examples:

@@ -13,7 +13,7 @@ export function isOnEarth({ x, y }: Point): boolean {
   return Math.abs(x) <= 180 && Math.abs(y) <= 90;
 }
 
-export function kilometresBetween(a: Point, b: Point): number {
+function kilometresBetween(a: Point, b: Point): number {
   const radians = Math.PI / 180;
   const haversine =
     Math.sin(((b.y - a.y) * radians) / 2) ** 2 +

@@ -53,7 +53,7 @@ test("plain movement counts associations, and says what it skipped", () => {
   expect(found.map(({ code, span, related }) => [code, placeOf(span!), placeOf(related![0].span)])).toEqual([
     ["skipped-lines", "policy.ofc:7", "020000002501.log.mv:6"],
   ]);
-  expect(found[0].message).toMatch(/^skipped 3 lines.*1 in no known format.*no switch \(such as "attic"\).*"eve"/);
+  expect(found[0].message).toMatch(/^skipped 3 lines.*no switch \(such as "attic"\).*1 in no known format.*"eve"/);
 });
 
 test("a prediction trains on the earliest records, and never looks at the rest", () => {
