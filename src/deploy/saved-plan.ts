@@ -19,6 +19,7 @@ import type { Plan } from "./plan.js";
 
 const FORMAT = 1;
 const MOST_CHARACTERS = 400 << 20;
+const CHECKSUM_KEY = '"checksum": ';
 const RENEW = "make it again with `ofcc plan POLICY --out PLAN`";
 
 export interface SavedPlan {
@@ -82,7 +83,8 @@ function formatSavedPlan({ intent, switches }: Plan): string {
       ...(receipt ? [{ ...store(receipt, index), isReceipt: true as const }] : []),
     ]),
   };
-  return jsonByLines({ ...stored, checksum: checksumOf(stored) });
+  const start = checksummedPart(jsonByLines({ ...stored, checksum: "" }));
+  return `${start}${CHECKSUM_KEY}"${sha256(start)}"\n}\n`;
 }
 
 /** A policy cannot begin with a brace. A pipe can be read only once, and is taken for a policy. */
@@ -107,14 +109,14 @@ export function readSavedPlan(files: Files, path: string): SavedPlan {
       "name the .ofc file, or a file from `ofcc plan POLICY --out PLAN`",
     );
   }
-  const { checksum, ...stored } = parseStored<Stored & { checksum: string }>(file, {
+  const stored = parseStored<Stored & { checksum: string }>(file, {
     format: FORMAT,
     validate,
     hint: RENEW,
   });
   const damaged = (message: string): Refusal =>
     new Refusal("damaged-file", { file, start: 0, end: 1 }, message, { hint: RENEW });
-  if (checksum !== checksumOf(stored)) throw damaged("the plan has been changed since it was made");
+  if (stored.checksum !== sha256(checksummedPart(text))) throw damaged("the plan has been changed since it was made");
 
   const switches = stored.switches.map(({ name, dpid, address, capacity, needs }) => ({
     name,
@@ -168,8 +170,12 @@ function isRegularFile(path: string): boolean {
   }
 }
 
-function checksumOf(stored: Stored): string {
-  return createHash("sha256").update(JSON.stringify(stored)).digest("hex");
+function checksummedPart(text: string): string {
+  return text.slice(0, text.lastIndexOf(CHECKSUM_KEY));
+}
+
+function sha256(text: string): string {
+  return createHash("sha256").update(text).digest("hex");
 }
 
 /** Plans are passed around as build artifacts. */

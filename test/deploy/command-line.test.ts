@@ -114,7 +114,8 @@ test("a saved plan fits its schema, and one that is damaged or newer is refused"
   const text = readFileSync(join(site.folder, "saved"), "utf8");
   expect(text).not.toContain(site.folder);
   const read = (content: string) => readSavedPlan(memoryFiles({ saved: content }), "saved");
-  const whole = read(JSON.stringify(parseValid("plan", text), null, 1));
+  parseValid("plan", text);
+  const whole = read(text.replaceAll("\n", "\r\n"));
   expect(() => read(text.replace('"format": 1', '"format": 2'))).toThrow(/format 2/);
   expect(() => read(text.replace("output:1", "output:2"))).toThrow(/has been changed/);
   fc.assert(

@@ -39,7 +39,7 @@ async function atFlowChange(site: Site, number: number, act: () => void) {
 
 /** Puts a script before ovs-ofctl that runs `command` ahead of each bundle for the bridge. */
 function beforeBundle(site: Site, bridge: string, command: string) {
-  const script = `#!/bin/sh\nPATH=\${PATH#*:}\ncase "$*" in *" bundle ${bridge} "*) ${command};; esac\nexec ovs-ofctl "$@"\n`;
+  const script = `#!/bin/sh\nPATH=\${PATH#*:}\ncase "$*" in *" ${bridge} -") ${command};; esac\nexec ovs-ofctl "$@"\n`;
   writeFileSync(join(site.folder, "ovs-ofctl"), script, { mode: 0o755 });
   site.env = { ...ovs.env, PATH: `${site.folder}:${ovs.env.PATH}` };
 }

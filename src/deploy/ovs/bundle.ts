@@ -1,19 +1,31 @@
-// Changes as `ovs-ofctl bundle` reads them.
+// Changes as ovs-ofctl reads them.
 import type { Masked } from "../../support/bits.js";
 import { flowText, keyText, type Changes } from "../entries.js";
 
-/** Groups come before the flows that name them and go after. Deletions come before additions, to make room. */
-export function formatBundle({ flows, groups, purges }: Changes): string {
+export interface Bundle {
+  /** Of ovs-ofctl. Both make one ordered, atomic bundle of their input. */
+  readonly command: "bundle" | "add-flows";
+  readonly input: string;
+}
+
+/**
+ * Groups come before the flows that name them and go after. Deletions come before additions, to make room.
+ * Only `bundle` takes groups, but it holds nine times the memory for each flow that `add-flows` does, and is slower.
+ */
+export function bundleOf({ flows, groups, purges }: Changes): Bundle {
+  const [command, kind] = groups.length > 0 ? (["bundle", "flow "] as const) : (["add-flows", ""] as const);
   const lines: string[] = [];
   for (const { after } of groups) if (after) lines.push(`group add_or_mod ${after.text}`);
-  for (const { table, cookies } of purges) lines.push(`flow delete table=${table},${cookieFilter(cookies)}`);
+  for (const { table, cookies } of purges) lines.push(`${kind}delete table=${table},${cookieFilter(cookies)}`);
   for (const { before, after } of flows) {
-    if (!after) lines.push(`flow delete_strict cookie=0x${before!.cookie.toString(16)}/-1,${keyText(before!)}`);
+    if (!after) lines.push(`${kind}delete_strict cookie=0x${before!.cookie.toString(16)}/-1,${keyText(before!)}`);
   }
   // Unlike `modify`, `add` also sets the cookie and the timeouts. It keeps the counters.
-  for (const { after } of flows) if (after) lines.push(`flow add ${flowText(after)}`);
+  for (const { after } of flows) if (after) lines.push(`${kind}add ${flowText(after)}`);
   for (const { before, after } of groups) if (!after) lines.push(`group delete group_id=${before!.id}`);
-  return `${lines.join("\n")}\n`;
+  // Appending to the joined text would copy all of it once more.
+  lines.push("");
+  return { command, input: lines.join("\n") };
 }
 
 export function cookieFilter({ value, mask }: Masked): string {

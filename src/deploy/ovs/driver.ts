@@ -16,7 +16,7 @@ import {
 } from "../entries.js";
 import { inParallel } from "../in-parallel.js";
 import type { SwitchIntent } from "../intent.js";
-import { cookieFilter, formatBundle } from "./bundle.js";
+import { bundleOf, cookieFilter } from "./bundle.js";
 import { localBridge } from "./local-bridge.js";
 import { checkSettings, readDatabase, type LocalDatabase } from "./settings.js";
 import { ofctl, type ToolOptions } from "./tools.js";
@@ -76,8 +76,9 @@ export class OvsDriver implements Driver {
   }
 
   async send(at: SwitchIntent, changes: Changes, advance: (count: number) => void): Promise<void> {
-    if (sizeOf(changes) > 0)
-      await ofctl(this.options, "bundle", at.address, { argument: "-", input: formatBundle(changes) });
+    if (sizeOf(changes) === 0) return;
+    const { command, input } = bundleOf(changes);
+    await ofctl(this.options, command, at.address, { argument: "-", input });
     advance(sizeOf(changes));
   }
 

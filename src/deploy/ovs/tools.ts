@@ -13,8 +13,11 @@ export interface ToolOptions {
   readonly caCert?: string;
 }
 
+/** Not --no-stats, with which ovs-ofctl gathers a whole dump in memory, at 3 kB a flow, before it prints a line. */
+const COMMON_FLAGS = ["-O", "OpenFlow13", "--bundle", "--no-names", "--color=never"];
 const SLOWEST_INPUT_BYTES_PER_SECOND = 200_000;
-/** ovs-ofctl prints a switch's error in place of the reply, after any earlier replies, and may still exit with 0. */
+// ovs-ofctl prints these in place of a reply, after any earlier replies, and may still exit with 0.
+const UNDECODED = "***decode error";
 const REFUSAL = /^(?:OFPT_ERROR|Error [A-Z]+_).*/m;
 
 export async function ofctl(
@@ -29,7 +32,7 @@ export async function ofctl(
     const hint = "pass --private-key, --certificate and --ca-cert";
     throw new SwitchError("switch-unreachable", `is at ${target}, which needs keys`, hint);
   }
-  const words = ["-O", "OpenFlow13", "--no-names", "--no-stats", "--color=never", ...flags, "--", command, target];
+  const words = [...COMMON_FLAGS, ...flags, "--", command, target];
   const seconds = options.timeoutSeconds + Math.floor((input?.length ?? 0) / SLOWEST_INPUT_BYTES_PER_SECOND);
   if (argument !== undefined) words.push(argument);
   const outcome = await launch({ program: "ovs-ofctl", words, seconds, input });
@@ -37,7 +40,8 @@ export async function ofctl(
     const hint = "install Open vSwitch's tools (openvswitch-common on Debian), or use --driver ryu";
     throw new Refusal("no-ovs-tools", undefined, `cannot run ovs-ofctl: ${outcome.obstacle.reason}`, { hint });
   }
-  if (outcome.succeeded && !REFUSAL.test(outcome.stdout) && !REFUSAL.test(outcome.stderr)) return outcome.stdout;
+  const { succeeded, stdout, stderr } = outcome;
+  if (succeeded && !REFUSAL.test(stdout) && !REFUSAL.test(stderr) && !stdout.includes(UNDECODED)) return stdout;
   throw failureOf(outcome, target, seconds);
 }
 
@@ -68,6 +72,13 @@ function failureOf({ timedOut, stdout, stderr, obstacle }: Outcome, target: stri
       ? "a table is full: raise its flow_limit, or give the switch a `capacity` so that the policy is made to fit"
       : "the switch's log says more; one that is not Open vSwitch may need `extensions none` and --driver ryu";
     return new SwitchError("switch-refused", `refused a request with ${refusal[0]}${about ? `: ${about}` : ""}`, hint);
+  }
+  if (stdout.includes(UNDECODED)) {
+    return new SwitchError(
+      "wrong-protocol",
+      "sent a reply that ovs-ofctl cannot decode",
+      "upgrade Open vSwitch's tools",
+    );
   }
   const reason = /^ovs-ofctl: (.*)/m.exec(stderr)?.[1] ?? "";
   if (reason.startsWith("-:")) {
