@@ -1,5 +1,6 @@
 // Asks Graphviz where boxes and lines go. It sees only numbers, never a name from the policy.
 import { Graphviz } from "@hpcc-js/wasm-graphviz";
+import { addTo } from "../support/maps.js";
 import type { Scene } from "./scene.js";
 import { rounded } from "./svg.js";
 
@@ -58,7 +59,7 @@ export async function layOut(scene: Scene, sizes: readonly Size[]): Promise<Layo
 /** A small tree, or a small fabric whose links all join one level to the next, reads best from the gateway down. */
 function isLayered({ wires, forest: { depth } }: Scene): boolean {
   const rows = new Map<number, number>();
-  for (const level of depth) rows.set(level, (rows.get(level) ?? 0) + 1);
+  for (const level of depth) addTo(rows, level);
   const narrow = rows.size <= 8 && [...rows.values()].every((count) => count <= MOST_IN_A_ROW);
   return narrow && wires.every(({ from, to }) => depth[from] !== depth[to]);
 }

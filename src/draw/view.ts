@@ -2,7 +2,7 @@
 import type { Cache, Placement, Policy, Pool, Rule, Switch, Traffic, User } from "../model/policy.js";
 import type { Solution } from "../placement/solution.js";
 import { covers } from "../support/bits.js";
-import { append, remember } from "../support/maps.js";
+import { addTo, append, remember } from "../support/maps.js";
 import { placedCache } from "../verify/check/decisions.js";
 import { Wiring } from "../verify/evaluate/wiring.js";
 import { placementOf } from "../verify/sets/policy-sets.js";
@@ -63,10 +63,7 @@ export function viewOf(policy: Policy, solutions: readonly Solution[], choice: C
 
   function heaviest(at: Switch, users: readonly (readonly [User, number])[]): Destination | undefined {
     const totals = new Map<Destination, number>();
-    for (const [user, amount] of users) {
-      const destination = follow(at, user) ?? "origin";
-      totals.set(destination, (totals.get(destination) ?? 0) + amount);
-    }
+    for (const [user, amount] of users) addTo(totals, follow(at, user) ?? "origin", amount);
     return [...totals].sort((a, b) => b[1] - a[1])[0]?.[0];
   }
 
@@ -94,7 +91,7 @@ export function viewOf(policy: Policy, solutions: readonly Solution[], choice: C
 /** How many switches go to each destination, the busiest first. */
 export function switchCounts(destinations: readonly Destination[]): Map<Destination, number> {
   const counts = new Map<Destination, number>();
-  for (const destination of destinations) counts.set(destination, (counts.get(destination) ?? 0) + 1);
+  for (const destination of destinations) addTo(counts, destination);
   return new Map([...counts].sort((a, b) => b[1] - a[1]));
 }
 

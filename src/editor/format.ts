@@ -9,7 +9,7 @@ export async function formatPolicy(file: SourceFile, diagnostics: Diagnostics): 
     return await format(file.text, { parser: "ofc", plugins: [plugin], filepath: file.path });
   } catch (error) {
     if (!(error instanceof SyntaxError && Array.isArray(error.cause))) throw error;
-    for (const found of error.cause as Diagnostic[]) diagnostics.all.push(found);
+    for (const found of error.cause as Diagnostic[]) diagnostics.add(found);
     return undefined;
   }
 }

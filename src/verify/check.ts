@@ -1,27 +1,32 @@
 import type { Compilation } from "../compilation.js";
-import { compilePolicy, type CompileOptions } from "../compile.js";
+import { compileLoaded, type CompileOptions } from "../compile.js";
 import type { Diagnostics } from "../diagnostics/diagnostic.js";
 import type { Files } from "../formats/files.js";
+import { loadPolicy } from "../model/load.js";
 import { TARGETS } from "../output/output-file.js";
 import { outputFiles } from "../output/tree.js";
 import { verifyFlows } from "./check/verify.js";
 import { lintPolicy } from "./lint/lint.js";
 import { Space } from "./sets/space.js";
 
-/** All that `ofcc check` does. */
-export function checkPolicy(path: string, files: Files, diagnostics: Diagnostics, options?: CompileOptions): void {
-  const compilation = compilePolicy(path, files, diagnostics, options);
-  if (!compilation) return;
-  // The caches' configurations have warnings of their own. What passes here must pass `compile` too.
-  diagnostics.catching(() => outputFiles(compilation, TARGETS, files, diagnostics));
-  checkCompilation(compilation, diagnostics);
+export interface CheckOptions extends CompileOptions {
+  /** Told before the flows are verified, which takes longer than compiling. */
+  readonly onCompiled?: (compilation: Compilation) => void;
 }
 
-/** What it adds to compiling. Comments may silence the warnings already in `diagnostics` too. */
-export function checkCompilation(compilation: Compilation, diagnostics: Diagnostics): void {
+/** All that `ofcc check` does. Lint needs only a policy whose names and values are right. */
+export function checkPolicy(path: string, files: Files, diagnostics: Diagnostics, options: CheckOptions = {}): void {
+  const policy = diagnostics.catching(() => loadPolicy(path, files, diagnostics));
+  if (!policy) return;
+  const compilation = compileLoaded(policy, files, diagnostics, options);
+  if (compilation) {
+    options.onCompiled?.(compilation);
+    // The caches' configurations have warnings of their own. What passes here must pass `compile` too.
+    diagnostics.catching(() => outputFiles(compilation, TARGETS, files, diagnostics));
+  }
   const space = new Space();
+  // Comments may silence the warnings so far too.
   const others = diagnostics.all.splice(0);
-  for (const found of lintPolicy(compilation.policy, { others, solutions: compilation.solutions, space }))
-    diagnostics.all.push(found);
-  verifyFlows(compilation, diagnostics, space);
+  for (const found of lintPolicy(policy, { others, solutions: compilation?.solutions, space })) diagnostics.add(found);
+  if (compilation) verifyFlows(compilation, diagnostics, space);
 }

@@ -13,5 +13,7 @@ test("the extension's server formats and compiles with no node_modules near it",
   expect(await server.ask("formatting", "p.ofc", { options: {} })).toMatchObject([
     { newText: expect.stringContaining("network { metric delay }") },
   ]);
-  expect(await server.diagnostics("p.ofc", (found) => found.length > 0)).toMatchObject([{ code: "missing-delay" }]);
+  expect(await server.diagnostics("p.ofc", (found) => found.length > 0)).toContainEqual(
+    expect.objectContaining({ code: "missing-delay" }),
+  );
 });

@@ -172,10 +172,13 @@ test("words are coloured by where they stand", async () => {
   );
 });
 
-test("errors that only compiling finds follow from the background", async () => {
+test("what only compiling finds follows from the background", async () => {
   const server = await startServer();
-  await server.type("p.ofc", `network { metric delay }\n${SMALL_NETWORK}switch t { dpid 2 }\nlink s:5 -- t:1\n`);
+  const network = `${SMALL_NETWORK}steer web -> c else origin\n`;
+  await server.type("p.ofc", `network { metric delay }\n${network}switch t { dpid 2 }\nlink s:5 -- t:1\n`);
   expect(await server.diagnostics("p.ofc", (found) => found.length > 0)).toMatchObject([{ code: "missing-delay" }]);
+  await server.type("p.ofc", `${network}switch S { dpid 2 }\nlink s:5 -- S:1\n`);
+  expect(await server.diagnostics("p.ofc", (found) => found.length > 0)).toMatchObject([{ code: "file-name-clash" }]);
 });
 
 test("a policy can be typed from start to end with no complaint from the server", async () => {

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { Diagnostics } from "../../src/diagnostics/diagnostic.js";
-import { checkCompilation } from "../../src/verify/check.js";
+import { verifyFlows } from "../../src/verify/check/verify.js";
 import { arpRequest } from "../support/frames.js";
 import { useOvs } from "../support/ovs.js";
 import { FAR, GATEWAY, NEAR, request, SITE, testbed } from "./testbed.js";
@@ -97,7 +97,7 @@ test.each(["mac", "nat"])("two routers share a virtual MAC, and steering via %s 
     steer web from ap1 -> near else origin via ${via}`;
   const bed = await normalTestbed("forwarding normal; cookie 0xffff", rules);
   const diagnostics = new Diagnostics();
-  checkCompilation(bed, diagnostics);
+  verifyFlows(bed, diagnostics);
   expect(diagnostics.all.filter(({ severity }) => severity === "error")).toEqual([]);
 
   expect((await bed.connect("ap1:901", request({ srcPort: 1 }))).at).toBe("ap1:20");

@@ -28,7 +28,7 @@ async function diff(oldPath: string, newPath: string, { format, flows, detailedE
       // The old version's warnings are past mending, and its errors must not hide the new one's.
       const own = new Diagnostics();
       const compilation = compilePolicy(path, files, own);
-      for (const found of own.all) if (version > 0 || found.severity === "error") diagnostics.all.push(found);
+      for (const found of own.all) if (version > 0 || found.severity === "error") diagnostics.add(found);
       return compilation!;
     }),
   );

@@ -2,6 +2,7 @@
 import { ipAddress } from "../../formats/libraries.js";
 import { detached } from "../../formats/requests/request.js";
 import type { User } from "../../model/policy.js";
+import { bigKey, type BigKey } from "../../support/big-key.js";
 import { countOnes, type Address, type Family } from "../../support/bits.js";
 import { remember } from "../../support/maps.js";
 
@@ -12,7 +13,7 @@ const MAC = /^([\da-f]{2}([:-]?)([\da-f]{2}\2){4}[\da-f]{2}|([\da-f]{4}\.){2}[\d
 interface MaskTable {
   readonly family: Family;
   readonly mask: bigint;
-  readonly users: Map<bigint, User>;
+  readonly users: Map<BigKey, User>;
 }
 
 /**
@@ -27,7 +28,7 @@ export function userFinder(users: readonly User[]): (client: string) => User | u
     for (const mac of user.macs) remember(macs, mac, () => user);
     for (const { family, mask, value } of user.addresses) {
       const table = remember(tables, `${family}/${mask}`, () => ({ family, mask, users: new Map() }));
-      remember(table.users, value, () => user);
+      remember(table.users, bigKey(value), () => user);
     }
   }
   const longestFirst = [...tables.values()].sort((a, b) => countOnes(b.mask) - countOnes(a.mask));
@@ -38,7 +39,7 @@ export function userFinder(users: readonly User[]): (client: string) => User | u
     if (mac !== undefined) return macs.get(mac);
     const address = loggedAddress(client);
     for (const { family, mask, users } of longestFirst) {
-      const user = family === address?.family ? users.get(address.value & mask) : undefined;
+      const user = family === address?.family ? users.get(bigKey(address.value & mask)) : undefined;
       if (user) return user;
     }
     return undefined;

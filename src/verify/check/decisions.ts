@@ -36,9 +36,9 @@ export function placedCache(
   { fallbacks, otherwise }: Pick<Rule, "fallbacks" | "otherwise">,
   at: Switch,
 ): Cache | undefined {
-  const serving = solution.serving(at);
-  const hasElse = fallbacks.length > 0 || otherwise !== undefined;
-  return (hasElse ? undefined : serving.find(({ drain }) => !drain)) ?? serving[0];
+  const nearest = solution.server(at);
+  if (!nearest?.drain || fallbacks.length > 0 || otherwise) return nearest;
+  return solution.serving(at).find(({ drain }) => !drain) ?? nearest;
 }
 
 export class Decisions {

@@ -3,13 +3,13 @@ import type { Diagnostics } from "../../diagnostics/diagnostic.js";
 import type { Switch } from "../../model/policy.js";
 import type { Match } from "../../openflow/flow.js";
 import { formatMatch } from "../../openflow/ovs-text.js";
+import { bigKey, type BigKey } from "../../support/big-key.js";
 import { overlaps, type Masked } from "../../support/bits.js";
 import { append, remember } from "../../support/maps.js";
 import { effectOf, type Entry } from "../evaluate/conditions.js";
 import type { Machine } from "../evaluate/machine.js";
 import type { Table } from "../evaluate/table.js";
 import { traceHint } from "../example.js";
-import { keyOf, type BigKey } from "../sets/big-key.js";
 import { exampleMeeting } from "./overlap-example.js";
 
 const MOST_FINDINGS = 20;
@@ -41,7 +41,7 @@ function findClash(entries: readonly Entry[]): [Entry, Entry] | undefined {
     const shared = conditions.reduce((bits, condition) => bits & (condition?.mask ?? 0n), mask);
     if (shared === 0n) continue;
     const parts = new Map<BigKey, Entry[]>();
-    entries.forEach((entry, index) => append(parts, keyOf(conditions[index]!.value & shared), entry));
+    entries.forEach((entry, index) => append(parts, bigKey(conditions[index]!.value & shared), entry));
     if (parts.size === 1) continue;
     for (const part of parts.values()) {
       const pair = findClash(part);

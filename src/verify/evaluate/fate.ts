@@ -1,6 +1,6 @@
 import type { Switch } from "../../model/policy.js";
+import { bigKey, type BigKey } from "../../support/big-key.js";
 import { remember } from "../../support/maps.js";
-import { keyOf, type BigKey } from "../sets/big-key.js";
 import { HeaderMap } from "./header-map.js";
 import { FRAME_SLOTS, SLOT, type Header } from "./header.js";
 import type { Socket, Wiring } from "./wiring.js";
@@ -70,7 +70,7 @@ export class Fates {
   }
 
   private several(ports: bigint, frame: Header): Fate {
-    return this.intern("several", keyOf(ports), ports, frame);
+    return this.intern("several", bigKey(ports), ports, frame);
   }
 
   private intern(kind: Fate["kind"], key: Key, ports: bigint, header: Header): Fate {

@@ -2,9 +2,9 @@
 import type { Diagnostics } from "../../diagnostics/diagnostic.js";
 import type { User } from "../../model/policy.js";
 import { formatMac, formatPattern } from "../../support/address-text.js";
+import { bigKey, type BigKey } from "../../support/big-key.js";
 import { countOnes, exactly, MAC_BITS, type Masked } from "../../support/bits.js";
 import { append, remember } from "../../support/maps.js";
-import { keyOf, type BigKey } from "../sets/big-key.js";
 import type { PolicySets } from "../sets/policy-sets.js";
 import { namesOf } from "../wording.js";
 import type { Witness } from "./witness.js";
@@ -65,7 +65,7 @@ function* sharers(holdings: readonly Holding[]): Iterable<[Holding, Iterable<Hol
     for (const [otherMask, narrow] of byMask) {
       const longerBy = countOnes(otherMask) - countOnes(mask);
       if (longerBy < 0) continue;
-      const key = ({ value }: Holding): BigKey => keyOf(value & mask & otherMask);
+      const key = ({ value }: Holding): BigKey => bigKey(value & mask & otherMask);
       const byKey = new Map<BigKey, Holding[]>();
       for (const holding of narrow) append(byKey, key(holding), holding);
       for (const holding of wide) {

@@ -1,5 +1,6 @@
 import type { Diagnostics } from "../../diagnostics/diagnostic.js";
 import type { Policy } from "../../model/policy.js";
+import { addTo } from "../../support/maps.js";
 
 const HINTS = {
   cache: "Steer to it, or put it in a pool or a placement.",
@@ -46,6 +47,6 @@ function countWords({ sources }: Policy): Map<string, number> {
   const counts = new Map<string, number>();
   for (const { text } of sources)
     for (const [word] of text.matchAll(/#.*|"(?:\\.|[^"\\\n])*"|[\p{L}\p{N}_]+(?:-[\p{L}\p{N}_]+)*/gu))
-      counts.set(word, (counts.get(word) ?? 0) + 1);
+      addTo(counts, word);
   return counts;
 }

@@ -1,17 +1,7 @@
 // The policy's words as sets of packets, straight from the language reference. Nothing here comes from the pipeline,
 // so that a misreading there shows up as a difference.
-import type {
-  Cache,
-  Content,
-  Place,
-  Placement,
-  Policy,
-  Protocol,
-  Rule,
-  Switch,
-  Traffic,
-  User,
-} from "../../model/policy.js";
+import { PROTOCOLS } from "../../model/choices.js";
+import type { Cache, Content, Place, Placement, Policy, Rule, Switch, Traffic, User } from "../../model/policy.js";
 import { addressBits, hostPattern, ones, type AddressPattern, type Family } from "../../support/bits.js";
 import { remember } from "../../support/maps.js";
 import { ALL, NONE, type Bdd } from "./bdd.js";
@@ -69,7 +59,7 @@ export class PolicySets {
   traffic(traffic: Traffic): Bdd {
     const { space } = this;
     return remember(this.known, traffic, () => {
-      const ports = (Object.keys(traffic.ports) as Protocol[]).map((protocol) =>
+      const ports = PROTOCOLS.map((protocol) =>
         space.and(space.protocol(protocol), space.within("dst_port", traffic.ports[protocol])),
       );
       const listed = this.addresses("dst", traffic.to?.filter(isHost) ?? []);

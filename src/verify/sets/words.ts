@@ -1,9 +1,9 @@
 // The value of a field while many packets pass at once: each bit is a constant, or a bit of the packet as it came in.
 // After `move tcp_dst -> metadata[0..15]`, a match on metadata is thus a condition on the port that the user sent.
+import { bigKey, type BigKey } from "../../support/big-key.js";
 import { ones, type Masked } from "../../support/bits.js";
 import { remember } from "../../support/maps.js";
 import { ALL, NONE, variableOf, type Bdd, type Diagrams, type Variables } from "./bdd.js";
-import { keyOf, type BigKey } from "./big-key.js";
 
 /** Which bits are variables. */
 interface Layout {
@@ -87,8 +87,8 @@ export class Words {
     const open = mask & layout.mask;
     if ((word.value & mask) !== (value & ~open)) return NONE;
     if (open === 0n) return ALL;
-    const known = remember(layout.tests, keyOf(open), () => new Map<BigKey, Bdd>());
-    return remember(known, keyOf(value & open), () => {
+    const known = remember(layout.tests, bigKey(open), () => new Map<BigKey, Bdd>());
+    return remember(known, bigKey(value & open), () => {
       const [wanted, asked] = [value.toString(2), open.toString(2)];
       // From the last variable up, each step adds just one node.
       const reversed = layout.variables[0]! < layout.variables[1]!;
@@ -103,7 +103,7 @@ export class Words {
   }
 
   private word(layout: Layout, value: bigint): Word {
-    const key = keyOf(value);
+    const key = bigKey(value);
     let word = layout.words.get(key);
     if (!word) layout.words.set(key, (word = { id: this.count++, value, layout }));
     return word;

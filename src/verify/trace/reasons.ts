@@ -95,7 +95,7 @@ function whyNot({ solutions }: Compilation, sets: PolicySets, rule: Rule, at: Po
     if (target.perUser === "with-demand" && idle.length > 0)
       return `${namesOf(idle)} ${idle.length === 1 ? "has" : "have"} no demand at ${at.switch.name}`;
   }
-  const nearest = own[0]?.serving(at.switch)[0];
+  const nearest = own[0]?.server(at.switch);
   return nearest
     ? `${nearest.name} has no IPv${family} address`
     : `${at.switch.name} reaches no cache of ${target.name}`;

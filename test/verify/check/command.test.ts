@@ -26,6 +26,13 @@ test("errors come as JSON on standard output", () => {
   expect(parseValid("diagnostics", stdout).diagnostics).toMatchObject([{ code: "unknown-name", line: 14, column: 14 }]);
 });
 
+test("lint and its silencing go on when compiling fails", () => {
+  const text = `${WARNED.replace("dpid 2", "dpid 2; capacity 5")}\ntraffic spare { tcp 1 } # ofcc-ignore unused-declaration`;
+  const { status, stdout } = ofcc(["check", "p.ofc", "--json"], { cwd: scratch({ "p.ofc": text }) });
+  expect(status).toBe(1);
+  expect(JSON.parse(stdout).diagnostics).toMatchObject([{ code: "over-capacity" }, { code: "no-failover" }]);
+});
+
 test("port 443 gets one warning, which its hint or one comment takes away", () => {
   const rule = "steer low from staff, guests -> edge1 else core1";
   const codes = (rules: string): string[] => {

@@ -2,14 +2,15 @@ import { describe, expect, test } from "vitest";
 import type { Compilation } from "../../../src/compilation.js";
 import { Diagnostics } from "../../../src/diagnostics/diagnostic.js";
 import { renderText } from "../../../src/diagnostics/render/text.js";
+import { diskFiles } from "../../../src/host/disk-files.js";
 import type { Action, Flow } from "../../../src/openflow/flow.js";
 import { formatFlow } from "../../../src/openflow/ovs-text.js";
-import { checkCompilation } from "../../../src/verify/check.js";
+import { checkPolicy } from "../../../src/verify/check.js";
 import { verifyFlows } from "../../../src/verify/check/verify.js";
 import { Machine } from "../../../src/verify/evaluate/machine.js";
 import { readQuestion } from "../../../src/verify/trace/question.js";
 import { tracePacket } from "../../../src/verify/trace/trace.js";
-import { compileFile, compileText } from "../../support/compile.js";
+import { compileText } from "../../support/compile.js";
 import { randomPolicy } from "../../support/random-policy.js";
 import { hasShared, sharedPath } from "../../support/shared.js";
 import { CAMPUS, CATALOG } from "../campus.js";
@@ -71,7 +72,7 @@ describe("good flows pass", () => {
     ["campus", ["no-failover"]],
   ])("%s.ofc", (name, expected) => {
     const diagnostics = new Diagnostics();
-    checkCompilation(compileFile(sharedPath("policies", `${name}.ofc`)), diagnostics);
+    checkPolicy(sharedPath("policies", `${name}.ofc`), diskFiles, diagnostics);
     expect(diagnostics.all.map(({ code }) => code)).toEqual(expected);
   });
 });
