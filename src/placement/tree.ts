@@ -13,10 +13,13 @@ export class Tree implements Forest {
   private readonly jump: Int32Array;
   // Summed along each jump, since a difference of two distances from the root would lose digits.
   private readonly jumpCost: Float64Array;
+  /** All 0 between calls of `span`. */
+  private readonly inSpan: Uint8Array;
 
   constructor({ order, parent, depth, root }: Forest, edges: readonly Edge[]) {
     [this.order, this.parent, this.depth, this.root] = [order, parent, depth, root];
     const rise = (this.rise = new Float64Array(order.length));
+    this.inSpan = new Uint8Array(order.length);
     const jump = (this.jump = root.slice());
     const jumpCost = (this.jumpCost = new Float64Array(order.length));
     for (const { from, to, cost } of edges) rise[parent[from] === to ? from : to] = cost;
@@ -48,16 +51,17 @@ export class Tree implements Forest {
 
   /** These nodes and all their ancestors. Parents come before their children. */
   span(nodes: Iterable<number>): number[] {
-    const seen = new Set<number>();
+    const { parent, inSpan } = this;
     const span: number[] = [];
     const path: number[] = [];
     for (let node of nodes) {
-      for (; node >= 0 && !seen.has(node); node = this.parent[node]) {
-        seen.add(node);
+      for (; node >= 0 && !inSpan[node]; node = parent[node]) {
+        inSpan[node] = 1;
         path.push(node);
       }
       while (path.length > 0) span.push(path.pop()!);
     }
+    for (const node of span) inSpan[node] = 0;
     return span;
   }
 }

@@ -20,7 +20,7 @@ import {
   type Problem,
 } from "./problem.js";
 import { buildRows } from "./rows.js";
-import { FEW_CLIENTS, undominated } from "./shortlist.js";
+import { FEW_CLIENTS, undominated, withFirstSites } from "./shortlist.js";
 
 /** The relaxation keeps 32 bytes for each. */
 const MOST_ENTRIES = 4_000_000;
@@ -42,7 +42,7 @@ function usefulSites({ space, sites, clients, limits }: Problem & { limits: Limi
   if (clients.length > FEW_CLIENTS) return upTo(sites.length);
   const fitting = upTo(sites.length).filter((site) => roomOf(limits.capacities[site]) >= lightest);
   const kept = undominated({ space, sites, clients }, fitting, (site) => limits.capacities[site] >= total);
-  return [...new Set([...upTo(k), ...kept])].sort((a, b) => a - b);
+  return withFirstSites(kept, k);
 }
 
 function pack(problem: Problem & { limits: Limits }, k: number, effort: Effort): Packing {

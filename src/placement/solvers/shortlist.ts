@@ -13,8 +13,14 @@ export function shortlist(problem: Problem, k: number): number[] {
   const { space, sites, clients } = problem;
   if (!space.tree && clients.length > FEW_CLIENTS) return upTo(sites.length);
   const useful = space.tree ? nearSpan(problem, space.tree) : undominated(problem, upTo(sites.length));
-  // Where fewer than k sites are of use, the first names make up the number.
-  return [...new Set([...upTo(k), ...useful])].sort((a, b) => a - b);
+  return withFirstSites(useful, k);
+}
+
+/** Ascending. Where fewer than k sites are of use, the first names make up the number. */
+export function withFirstSites(useful: readonly number[], k: number): number[] {
+  const sites = upTo(k);
+  for (const site of new Int32Array(useful).sort()) if (site >= k && site !== sites.at(-1)) sites.push(site);
+  return sites;
 }
 
 /** A way down from a node to a site: through a child, or with `child` -1 at the node itself. */
