@@ -3,6 +3,7 @@
 // keeps one for each member for `push`.
 // Example: at 200 per 5d, members that ask for an object 40, 200 and 350 times in five days get no, yes and yes.
 import type { Threshold } from "../model/policy.js";
+import { addTo } from "../support/maps.js";
 
 const NOTHING: ReadonlyMap<never, number> = new Map<never, number>();
 
@@ -20,7 +21,7 @@ export class AdmissionTable<Key> {
 
   /** Call `advance` with the request's time first. */
   count(key: Key, requests = 1): void {
-    this.counts.set(key, (this.counts.get(key) ?? 0) + requests);
+    addTo(this.counts, key, requests);
   }
 
   /** Moves the clock on. If that ends a period, gives the objects that it admits, with their counts. */

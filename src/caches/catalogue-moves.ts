@@ -1,6 +1,6 @@
 // One round of relocation for one catalogue: the logs are one interval, and each item moves at most once.
 import type { Cache, Content, ContentItem } from "../model/policy.js";
-import { append } from "../support/maps.js";
+import { addTo, append } from "../support/maps.js";
 import { byName } from "../support/order.js";
 import { sum } from "../support/sum.js";
 import { homeOf, idAt, pinnedCache, widthOf, type Holding, type Slot } from "./holdings.js";
@@ -118,7 +118,7 @@ class Space {
 
   take(item: ContentItem, slot: Slot): void {
     const cache = pinnedCache(this.content, item) ?? slot.cache;
-    this.bytes.set(cache, (this.bytes.get(cache) ?? 0) + (item.bytes ?? 0));
+    addTo(this.bytes, cache, item.bytes ?? 0);
     this.owners.set(idAt(this.content, item, slot), item);
   }
 

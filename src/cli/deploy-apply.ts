@@ -46,7 +46,7 @@ export async function carryOut(session: Session, options: DeployOptions): Promis
 
 async function confirm({ driver, plan }: Session): Promise<void> {
   if (!process.stdin.isTTY || !process.stderr.isTTY) {
-    const hint = "pass --yes to apply without being asked";
+    const hint = "Pass --yes to apply without being asked.";
     throw new Refusal("not-confirmed", undefined, "nothing was changed: there is no terminal to ask on", { hint });
   }
   const terminal = createInterface({ input: process.stdin, output: process.stderr });
@@ -59,7 +59,7 @@ async function confirm({ driver, plan }: Session): Promise<void> {
   await reporting(async (_, diagnostics) => {
     const found = new Diagnostics();
     const now = await readSwitches(plan.intent, driver, found);
-    diagnostics.all.push(...found.all.filter(({ severity }) => severity === "error"));
+    for (const each of found.all) if (each.severity === "error") diagnostics.add(each);
     if (now) reportStaleSwitches(now, fingerprintsOf(plan), diagnostics);
   });
 }

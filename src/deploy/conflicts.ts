@@ -19,7 +19,7 @@ export function reportConflicts({ intent, switches }: Plan, diagnostics: Diagnos
     const where = switchAndMore(marked[0].intent, marked.length - 1);
     const message = `on ${where}, flows that ofcc wrote under \`${old}\` are in the way of this policy's \`${now}\``;
     diagnostics.report(code, marked[0].intent.span, message, {
-      hint: `run \`ofcc destroy\` on the policy with \`${old}\`; --take-over leaves its other flows and groups behind`,
+      hint: `Run \`ofcc destroy\` on the policy with \`${old}\`; --take-over leaves its other flows and groups behind.`,
     });
   }
   for (const plan of switches) {
@@ -43,12 +43,12 @@ export function reportConflicts({ intent, switches }: Plan, diagnostics: Diagnos
 }
 
 function hintFor({ foreign, ours }: Conflict, stance: Stance): string {
-  if (stance === "go on") return "`ofcc destroy` will not bring it back";
-  if (!ours) return "point that flow elsewhere first, or pass --take-over to lose it";
+  if (stance === "go on") return "`ofcc destroy` will not bring it back.";
+  if (!ours) return "Point that flow elsewhere first, or pass --take-over to lose it.";
   const isDefault = /^cookie=0x0,table=0,priority=0 actions=(output:)?normal$/i.test(flowText(foreign));
   return isDefault
-    ? "OVS gives every new bridge this flow; `apply --take-over` replaces it with the policy's forwarding"
-    : "`apply` goes ahead only with --take-over; or remove that flow, or give ofcc other `tables`";
+    ? "OVS gives every new bridge this flow; `apply --take-over` replaces it with the policy's forwarding."
+    : "`apply` goes ahead only with --take-over; or remove that flow, or give ofcc other `tables`.";
 }
 
 /** The owner's bits of a flow whose cookie is otherwise the very hash that ours has: only ofcc can have written it. */

@@ -39,7 +39,7 @@ export function reportMissingPorts(at: SwitchIntent, ports: ReadonlySet<number>,
   for (const { port, holds } of at.needs?.ports ?? []) {
     if (ports.has(port)) continue;
     diagnostics.report("switch-port", at.span, `switch ${at.name} has no port ${port}, where ${holds} should be`, {
-      hint: `add the port with ofport_request=${port}; until then, packets for it are lost or fail over`,
+      hint: `Add the port with ofport_request=${port}; until then, packets for it are lost or fail over.`,
     });
   }
 }

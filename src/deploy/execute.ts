@@ -70,7 +70,7 @@ async function finish(owner: number, plan: SwitchPlan, driver: Driver): Promise<
   throw new SwitchError(
     "not-installed",
     `accepted the changes, but still differs from the policy in ${sizeOf(left)} places`,
-    "it may have restarted, or evicted flows from a full table, or another program is changing them; see `ofcc plan`",
+    "It may have restarted, or evicted flows from a full table, or another program is changing them; see `ofcc plan`.",
   );
 }
 

@@ -25,7 +25,7 @@ export function reportStaleSwitches(plan: Plan, seen: ReadonlyMap<string, string
     const { name, span } = part.intent;
     if (fingerprint(part) === seen.get(name)) continue;
     diagnostics.report("stale-plan", span, `switch ${name} has changed since the plan was made`, {
-      hint: "plan again; to finish an apply that was cut short, run `ofcc apply POLICY`",
+      hint: "Plan again; to finish an apply that was cut short, run `ofcc apply POLICY`.",
     });
   }
 }

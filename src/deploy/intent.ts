@@ -78,7 +78,7 @@ function emptySwitch(at: Switch, route: Route): SwitchIntent {
   const address = route.driver === "ovs" ? (at.connect ?? at.bridge) : (route.ryu ?? at.ryu);
   if (address === undefined) {
     throw new Refusal("no-controller", at.span, `switch ${at.name} names no Ryu controller`, {
-      hint: 'pass --ryu URL, or write `ryu "http://HOST:8080"` in the switch or in `network`',
+      hint: 'Pass --ryu URL, or write `ryu "http://HOST:8080"` in the switch or in `network`.',
     });
   }
   return { name: at.name, span: at.span, dpid: at.dpid, address, flows: [], groups: [] };
@@ -89,13 +89,14 @@ function switchIntent(policy: Policy, { switch: at, flows, groups }: SwitchProgr
   for (const { ends } of policy.links) {
     ends.forEach((end, side) => end.switch === at && neighbours.set(end.port, ends[1 - side].switch.name));
   }
+  const actionsOf = instructionSpeller();
   const entry = (flow: Flow): FlowEntry => ({
     table: flow.table,
     priority: flow.priority,
     match: formatMatch(flow.match),
     cookie: flow.cause.cookie,
     options: flow.hardSeconds ? formatOptions(0, flow.hardSeconds) : "",
-    actions: formatInstructions(flow),
+    actions: actionsOf(flow),
     source: flow.cause,
     toward: neighbours.get(portOf(flow)),
     // The driver insists on OpenFlow 1.3, where Ryu reads only `actions`.
@@ -114,6 +115,19 @@ function switchIntent(policy: Policy, { switch: at, flows, groups }: SwitchProgr
       ryu: route.driver === "ryu" ? { ...ryuGroup(at.dpid, group) } : undefined,
     })),
     receipt: receipt && entry(receipt),
+  };
+}
+
+/** Long runs of flows, such as those of one group's users, do the same thing, and then share one text. */
+function instructionSpeller(): (flow: Flow) => string {
+  let last: Flow | undefined;
+  let text = "";
+  return (flow) => {
+    const isSame =
+      flow.actions === last?.actions && flow.writeMetadata === last.writeMetadata && flow.goto === last.goto;
+    if (!isSame) text = formatInstructions(flow);
+    last = flow;
+    return text;
   };
 }
 

@@ -23,11 +23,11 @@ export function reportLostConnections(intent: Intent, plans: readonly SwitchPlan
     }
     const message = `this removes the last rule with \`via ${via}\`, so connections that are open through it will break`;
     diagnostics.report("connections-reset", undefined, message, {
-      hint: `to let them end first, keep a \`via ${via}\` rule that nobody matches until the next change`,
+      hint: `To let them end first, keep a \`via ${via}\` rule that nobody matches until the next change.`,
     });
   }
   if (tablesFor(intent, "connections").size > 0 && plans.some(({ isMoving }) => isMoving)) {
     const message = "this moves the flows to other tables, so connections that are open through `via learn` will break";
-    diagnostics.report("connections-reset", undefined, message, { hint: "change `tables` at a quiet time" });
+    diagnostics.report("connections-reset", undefined, message, { hint: "Change `tables` at a quiet time." });
   }
 }

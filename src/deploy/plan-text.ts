@@ -26,7 +26,7 @@ export function formatPlan(plan: Plan, summaries: readonly SwitchSummary[], verb
     ["for", "at", "add", "change", "delete"],
     shown.map((cause) => [cause.label, cause.place, ...cells(cause)]),
   );
-  const total = changing.flatMap((part) => [part, part.groups]).reduce(addTo, noCounts());
+  const total = changing.flatMap((part) => [part, part.groups]).reduce(addCounts, noCounts());
   const where = `${changing.length} of ${counted(summaries.length, "switch", "switches")}`;
   return [
     ...(verbose ? plan.switches.filter(({ changes }) => sizeOf(changes) > 0).map(formatEach) : []),
@@ -69,13 +69,13 @@ function mergedByLabel(summaries: readonly SwitchSummary[]): CauseCounts[] {
   const merged = new Map<string, CauseCounts>();
   for (const cause of summaries.flatMap(({ causes }) => causes)) {
     const known = merged.get(cause.label);
-    if (known) addTo(known, cause);
+    if (known) addCounts(known, cause);
     else merged.set(cause.label, { ...cause });
   }
   return [...merged.values()];
 }
 
-function addTo(total: Counts, counts: Counts): Counts {
+function addCounts(total: Counts, counts: Counts): Counts {
   total.add += counts.add;
   total.modify += counts.modify;
   total.delete += counts.delete;

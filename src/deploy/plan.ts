@@ -36,7 +36,7 @@ export async function makePlan(
     }
   });
   for (const [index, { found, error }] of results.entries()) {
-    diagnostics.all.push(...found.all);
+    for (const each of found.all) diagnostics.add(each);
     // A Ryu that is down fails all of its switches with one and the same error.
     const alike = error ? results.filter((other) => other.error === error) : [];
     if (alike[0] === results[index]) reportSwitchError(error, intent.switches[index], diagnostics, alike.length - 1);

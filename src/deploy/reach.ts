@@ -30,7 +30,7 @@ function hiddenFlows({ intent, live }: SwitchPlan): Gap[] {
     if (foreign.match !== "" || foreign.isVague) return [];
     if (!intent.flows.some(({ table, priority }) => table === foreign.table && priority < foreign.priority)) return [];
     const message = `another owner's flow takes every packet before ours do: ${flowText(foreign)}`;
-    return { message, hint: "delete that flow, or give ofcc other `tables` and lead packets to the first of them" };
+    return { message, hint: "Delete that flow, or give ofcc other `tables` and lead packets to the first of them." };
   });
 }
 
@@ -40,14 +40,14 @@ function looseEnds({ tableNames }: Intent, { intent, live }: SwitchPlan): Gap[] 
   if (first > 0 && !live.foreign.some((flow) => mayLeadTo(flow, first))) {
     gaps.push({
       message: `nothing leads from table 0 to table ${first}, where our flows begin, so no packet will reach them`,
-      hint: `add a flow such as "table=0,priority=0,actions=goto_table:${first}", or let \`tables\` begin at 0`,
+      hint: `Add a flow such as "table=0,priority=0,actions=goto_table:${first}", or let \`tables\` begin at 0.`,
     });
   }
   for (const table of onwardTables(intent.flows)) {
     if (tableNames.has(table) || live.foreign.some((flow) => flow.table === table)) continue;
     gaps.push({
       message: `packets go on to table ${table}, which is empty, so they will be dropped`,
-      hint: "start the software that forwards them, or change `forwarding`",
+      hint: "Start the software that forwards them, or change `forwarding`.",
     });
   }
   return gaps;

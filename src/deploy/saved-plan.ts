@@ -20,7 +20,7 @@ import type { Plan } from "./plan.js";
 const FORMAT = 1;
 const MOST_CHARACTERS = 400 << 20;
 const CHECKSUM_KEY = '"checksum": ';
-const RENEW = "make it again with `ofcc plan POLICY --out PLAN`";
+const RENEW = "Make it again with `ofcc plan POLICY --out PLAN`.";
 
 export interface SavedPlan {
   readonly intent: Intent;
@@ -46,7 +46,7 @@ export function writeSavedPlan(path: string, plan: Plan): void {
   if (/\.ofc$/i.test(path) || path === "-" || holdsSomethingElse(path)) {
     throw badUsage(
       `--out ${path}: a plan needs a file of its own, such as change.plan`,
-      "only an earlier plan or an empty file is replaced",
+      "Only an earlier plan or an empty file is replaced.",
     );
   }
   writeAtomically(path, formatSavedPlan(plan));
@@ -106,7 +106,7 @@ export function readSavedPlan(files: Files, path: string): SavedPlan {
   if (!/"(driver|checksum)"/.test(text)) {
     throw badUsage(
       `${path} is neither a policy nor a saved plan`,
-      "name the .ofc file, or a file from `ofcc plan POLICY --out PLAN`",
+      "Name the .ofc file, or a file from `ofcc plan POLICY --out PLAN`.",
     );
   }
   const stored = parseStored<Stored & { checksum: string }>(file, {

@@ -12,7 +12,7 @@ export function onlySwitches(intent: Intent, names: readonly string[]): Intent {
   const unknown = names.find((name) => !known.includes(name));
   if (unknown !== undefined) {
     const meant = closest(unknown, known);
-    const hint = meant ? `did you mean ${meant}?` : `there are ${listed(known)}`;
+    const hint = meant ? `Did you mean ${meant}?` : `There are ${listed(known)}.`;
     throw badUsage(`--switch: there is no switch named ${unknown}`, hint);
   }
   return { ...intent, switches: intent.switches.filter(({ name }) => names.includes(name)) };
@@ -28,7 +28,7 @@ export async function withRemovedSwitches(
   if (earlier.owner !== intent.owner) {
     throw badUsage(
       "--previous: that policy has another `cookie`, so its flows are not ours",
-      "run `ofcc destroy` on it first, then apply the new policy without --previous",
+      "Run `ofcc destroy` on it first, then apply the new policy without --previous.",
     );
   }
   const stays = (old: SwitchIntent): boolean =>
@@ -42,7 +42,7 @@ export async function withRemovedSwitches(
     } catch (error) {
       if (!(error instanceof SwitchError)) throw error;
       diagnostics.report("stray-switch", span, `switch ${name} has left the policy, and ${error.message}`, {
-        hint: `if it comes back, empty it with \`ofcc destroy OLD-POLICY --switch ${name}\``,
+        hint: `If it comes back, empty it with \`ofcc destroy OLD-POLICY --switch ${name}\`.`,
       });
     }
   }
@@ -64,7 +64,7 @@ export async function withStraySwitches(
       undefined,
       `switch ${name} is not in the policy, but holds flows or groups of ours`,
       {
-        hint: "--prune deletes them; if they are another policy's, give each policy its own `cookie`",
+        hint: "--prune deletes them; if they are another policy's, give each policy its own `cookie`.",
       },
     );
   }

@@ -61,8 +61,8 @@ test("flags that make no sense are refused by name", async () => {
   site.write(triangle(), { "users.json": '{"format": 1}' });
   expect((await site.run("apply", "users.json")).stderr).toContain("neither a policy nor a saved plan");
   for (const [flags, words] of [
-    [["--switch", "ap3"], "did you mean ap1"],
-    [["--switch", "kitchen"], "there are core, ap1, ap2"],
+    [["--switch", "ap3"], "Did you mean ap1"],
+    [["--switch", "kitchen"], "There are core, ap1, ap2"],
     [["--driver", "ryu"], "no-controller"],
     [["--ryu", "127.0.0.1:8080"], "like http://"],
     [["--out", "policy.ofc"], "a file of its own"],

@@ -37,12 +37,14 @@ async function atFlowChange(site: Site, number: number, act: () => void) {
   site.flags = ["--ryu", `http://127.0.0.1:${(relay.address() as AddressInfo).port}`];
 }
 
-/** Puts a script before ovs-ofctl that runs `command` ahead of each bundle for the bridge. */
-function beforeBundle(site: Site, bridge: string, command: string) {
-  const script = `#!/bin/sh\nPATH=\${PATH#*:}\ncase "$*" in *" ${bridge} -") ${command};; esac\nexec ovs-ofctl "$@"\n`;
+/** Puts a script before ovs-ofctl that runs `command` ahead of each call that ends in these words. */
+function beforeCall(site: Site, words: string, command: string) {
+  const script = `#!/bin/sh\nPATH=\${PATH#*:}\ncase "$*" in *" ${words}") ${command};; esac\nexec ovs-ofctl "$@"\n`;
   writeFileSync(join(site.folder, "ovs-ofctl"), script, { mode: 0o755 });
   site.env = { ...ovs.env, PATH: `${site.folder}:${ovs.env.PATH}` };
 }
+
+const beforeBundle = (site: Site, bridge: string, command: string) => beforeCall(site, `${bridge} -`, command);
 
 describe.each(DRIVERS)("through %s", (driver) => {
   const build = () => buildSite(ovs, driver === "ryu" ? ryu : undefined, triangle());
@@ -145,6 +147,18 @@ test("a bundle that cannot be written fails the apply like any other fault", asy
   const { status, stdout, stderr } = await site.tryApply();
   expect([status, stderr]).toEqual([1, expect.stringMatching(/cannot-write.*switch core.*absent: it does not exist/)]);
   expect(stdout).toContain("Every switch is as it was");
+});
+
+test("a dump that breaks off is not taken for the whole table, although ovs-ofctl exits with 0", async () => {
+  const site = await buildSite(ovs, undefined, triangle());
+  await site.apply();
+  for (const [message, found] of [
+    ["04 01 00 0c 00 00 00 02 00 01 00 05", /switch-refused.*ap1.*OFPBRC_EPERM/],
+    ["04 13 00 18 00 00 00 02 00 01 00 00 00 00 00 00 00 08 00 00 00 00 00 00", /ap1 sent a reply.*cannot decode/],
+  ] as const) {
+    beforeCall(site, "dump-flows ap1", `ovs-ofctl "$@"; exec ovs-ofctl ofp-print "${message}"`);
+    await expectRefusal(site, found);
+  }
 });
 
 test("a switch that restarts between two steps is no success", async () => {

@@ -1,5 +1,6 @@
 import { hasFamily } from "../../model/devices.js";
 import { formatPattern } from "../../support/address-text.js";
+import { addTo } from "../../support/maps.js";
 import type { Mapping } from "./content-map.js";
 import type { Duties } from "./duties.js";
 import {
@@ -102,7 +103,7 @@ function storage({ cache, never, isProxy }: Duties): string[] {
   const reserved = new Map<string, number>();
   for (const share of cache.reserve) {
     const domain = share.domain.toLowerCase();
-    if (!isNever(domain)) reserved.set(domain, (reserved.get(domain) ?? 0) + share.bytes);
+    if (!isNever(domain)) addTo(reserved, domain, share.bytes);
   }
   return [
     // nginx makes its folders in order, and only their last part. This way `nginx -t` passes on a new host.

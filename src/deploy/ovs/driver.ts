@@ -2,6 +2,7 @@
 import type { Diagnostics } from "../../diagnostics/diagnostic.js";
 import { readDumpedFlow } from "../../openflow/dump.js";
 import { LEARNED_BIT, ownsCookie, ownsGroup } from "../../openflow/ownership.js";
+import { addTo } from "../../support/maps.js";
 import { byCodePoint } from "../../support/order.js";
 import { reportMissingPorts, type Driver, type LiveState } from "../driver.js";
 import { failingTo, SwitchError } from "../switch-error.js";
@@ -37,13 +38,13 @@ export class OvsDriver implements Driver {
       throw new SwitchError(
         "wrong-dpid",
         `should have dpid 0x${at.dpid.toString(16)}, but ${at.address} has 0x${dpid.toString(16)}`,
-        "if that is the right switch, run its setup.sh; if not, mend its `bridge` or `connect`",
+        "If that is the right switch, run its setup.sh; if not, mend its `bridge` or `connect`.",
       );
     }
     if (!at.needs) return;
     if (fragments !== "normal") {
       diagnostics.report("switch-setting", at.span, `switch ${at.name} handles fragments as "${fragments}"`, {
-        hint: `run \`ovs-ofctl -O OpenFlow13 set-frags ${at.address} normal\``,
+        hint: `Run \`ovs-ofctl -O OpenFlow13 set-frags ${at.address} normal\`.`,
       });
     }
     reportMissingPorts(at, ports, diagnostics);
@@ -67,7 +68,7 @@ export class OvsDriver implements Driver {
       const table = Number(flow.table);
       const isOurs = ownsCookie(this.owner, cookie);
       const options = formatOptions(flow.idleSeconds, flow.hardSeconds, flow.flags);
-      if (isOurs && cookie & LEARNED_BIT) learned.set(table, (learned.get(table) ?? 0) + 1);
+      if (isOurs && cookie & LEARNED_BIT) addTo(learned, table);
       else (isOurs ? flows : foreign).push({ table, priority, match, cookie, options, actions });
     }
     const cookies = learnedCookies(this.owner);

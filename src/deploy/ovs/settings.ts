@@ -56,7 +56,7 @@ function idsOf(value: Uuids): string[] {
 export function checkSettings(at: SwitchIntent, name: string, database: LocalDatabase, diagnostics: Diagnostics): void {
   const report = (code: "switch-setting" | "switch-port", message: string): void =>
     diagnostics.report(code, at.span, `switch ${at.name} ${message}`, {
-      hint: `run ovs/${at.name}.setup.sh, which \`ofcc compile\` writes`,
+      hint: `Run ovs/${at.name}.setup.sh, which \`ofcc compile\` writes.`,
     });
   const bridge = database.bridges.get(name);
   if (!at.needs || !bridge) return;

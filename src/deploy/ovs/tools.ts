@@ -29,7 +29,7 @@ export async function ofctl(
   const keys = { "private-key": options.privateKey, certificate: options.certificate, "ca-cert": options.caCert };
   const flags = Object.entries(keys).flatMap(([flag, file]) => (file === undefined ? [] : [`--${flag}=${file}`]));
   if (target.startsWith("ssl:") && flags.length < 3) {
-    const hint = "pass --private-key, --certificate and --ca-cert";
+    const hint = "Pass --private-key, --certificate and --ca-cert.";
     throw new SwitchError("switch-unreachable", `is at ${target}, which needs keys`, hint);
   }
   const words = [...COMMON_FLAGS, ...flags, "--", command, target];
@@ -37,7 +37,7 @@ export async function ofctl(
   if (argument !== undefined) words.push(argument);
   const outcome = await launch({ program: "ovs-ofctl", words, seconds, input });
   if (outcome.obstacle?.part === "program") {
-    const hint = "install Open vSwitch's tools (openvswitch-common on Debian), or use --driver ryu";
+    const hint = "Install Open vSwitch's tools (openvswitch-common on Debian), or use --driver ryu.";
     throw new Refusal("no-ovs-tools", undefined, `cannot run ovs-ofctl: ${outcome.obstacle.reason}`, { hint });
   }
   const { succeeded, stdout, stderr } = outcome;
@@ -54,14 +54,14 @@ export async function vsctl(options: ToolOptions, words: readonly string[]): Pro
 function failureOf({ timedOut, stdout, stderr, obstacle }: Outcome, target: string, seconds: number): SwitchError {
   if (obstacle) {
     const message = `was not sent its changes, which could not be written to ${tmpdir()}: ${obstacle.reason}`;
-    return new SwitchError("cannot-write", message, "make room there, or name another folder in TMPDIR");
+    return new SwitchError("cannot-write", message, "Make room there, or name another folder in TMPDIR.");
   }
   if (timedOut) {
-    const hint = "check that it is running, or allow it longer with --timeout";
+    const hint = "Check that it is running, or allow it longer with --timeout.";
     return new SwitchError("switch-unreachable", `did not answer at ${target} within ${seconds} s`, hint);
   }
   if (stderr.includes("version negotiation failed")) {
-    const hint = "run the switch's setup.sh, or `ovs-vsctl add Bridge BRIDGE protocols OpenFlow13`";
+    const hint = "Run the switch's setup.sh, or `ovs-vsctl add Bridge BRIDGE protocols OpenFlow13`.";
     return new SwitchError("wrong-protocol", "does not speak OpenFlow 1.3", hint);
   }
   const said = `${stderr}\n${stdout.slice(Math.max(0, stdout.search(REFUSAL)))}`;
@@ -69,22 +69,26 @@ function failureOf({ timedOut, stdout, stderr, obstacle }: Outcome, target: stri
   if (refusal) {
     const about = / (?:ADD|DEL_STRICT|DEL) .*|group_id=.*/.exec(said)?.[0].trim().slice(0, 300);
     const hint = refusal[0].endsWith("TABLE_FULL")
-      ? "a table is full: raise its flow_limit, or give the switch a `capacity` so that the policy is made to fit"
-      : "the switch's log says more; one that is not Open vSwitch may need `extensions none` and --driver ryu";
+      ? "A table is full: raise its flow_limit, or give the switch a `capacity` so that the policy is made to fit."
+      : "The switch's log says more; one that is not Open vSwitch may need `extensions none` and --driver ryu.";
     return new SwitchError("switch-refused", `refused a request with ${refusal[0]}${about ? `: ${about}` : ""}`, hint);
   }
   if (stdout.includes(UNDECODED)) {
     return new SwitchError(
       "wrong-protocol",
       "sent a reply that ovs-ofctl cannot decode",
-      "upgrade Open vSwitch's tools",
+      "Upgrade Open vSwitch's tools.",
     );
   }
   const reason = /^ovs-ofctl: (.*)/m.exec(stderr)?.[1] ?? "";
   if (reason.startsWith("-:")) {
-    return new SwitchError("switch-refused", `was not changed, since ovs-ofctl says ${reason}`, "upgrade Open vSwitch");
+    return new SwitchError(
+      "switch-refused",
+      `was not changed, since ovs-ofctl says ${reason}`,
+      "Upgrade Open vSwitch.",
+    );
   }
-  const hint = "check that it is running, that its `bridge` or `connect` is right, and that you may open its socket";
+  const hint = "Check that it is running, that its `bridge` or `connect` is right, and that you may open its socket.";
   return new SwitchError(
     "switch-unreachable",
     `cannot be reached at ${target}: ${reason || "ovs-ofctl was killed"}`,

@@ -48,7 +48,7 @@ export class RyuClient {
       if (!isLast) await sleep(RETRY_DELAYS_MS[attempt]);
       else {
         const reason = outcome instanceof Error ? (errorCode(outcome) ?? outcome.message) : `HTTP ${outcome.status}`;
-        const hint = "check that Ryu runs with ryu.app.ofctl_rest, and that the URL is right";
+        const hint = "Check that Ryu runs with ryu.app.ofctl_rest, and that the URL is right.";
         this.failure = new SwitchError(
           "ryu-unreachable",
           `cannot be reached through Ryu at ${this.name}: ${reason}`,

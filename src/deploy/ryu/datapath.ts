@@ -6,7 +6,7 @@ import { listed } from "../../support/wording.js";
 import { SwitchError } from "../switch-error.js";
 import type { RyuBody } from "../entries.js";
 import type { Reply, RyuClient } from "./client.js";
-import { isListedFlow, type ListedFlow } from "./listing.js";
+import { isListedFlow, isListedGroup, type ListedFlow, type ListedGroup } from "./listing.js";
 
 export interface Filter {
   readonly table?: number;
@@ -44,6 +44,13 @@ export class Datapath {
     }
   }
 
+  /** Undefined where a group is among them that Ryu cannot print. */
+  async groups(): Promise<ListedGroup[] | undefined> {
+    const groups = await this.optionalList<ListedGroup>("groupdesc");
+    if (groups && !groups.every(isListedGroup)) throw this.unexpected("groupdesc");
+    return groups;
+  }
+
   /** Undefined for 501, which Ryu gives both where a version lacks the request and where it cannot print the reply. */
   async optionalList<Item>(what: string, body?: object): Promise<Item[] | undefined> {
     let previous = 0;
@@ -57,7 +64,7 @@ export class Datapath {
     throw new SwitchError(
       "switch-unreachable",
       `is connected to Ryu at ${this.client.name}, but does not answer it`,
-      "the switch is stalled or overloaded; try again once it answers",
+      "The switch is stalled or overloaded; try again once it answers.",
     );
   }
 
@@ -89,7 +96,7 @@ export class Datapath {
     throw new SwitchError(
       "switch-unreachable",
       `is not connected to Ryu at ${this.client.name} with dpid ${ryuNumber(this.dpid)}; Ryu has ${listed(known) || "none"}`,
-      "check that the switch is up, that Ryu is its controller, and that its setup.sh has been run",
+      "Check that the switch is up, that Ryu is its controller, and that its setup.sh has been run.",
     );
   }
 
@@ -115,6 +122,6 @@ function unexpectedAnswer(client: RyuClient, what: string, status: number): Swit
   return new SwitchError(
     "ryu-unreachable",
     `cannot be reached through Ryu: ${client.name} answered /stats/${what} with ${answer}`,
-    "check that the URL leads to Ryu 4.34 with ryu.app.ofctl_rest, and see its log",
+    "Check that the URL leads to Ryu 4.34 with ryu.app.ofctl_rest, and see its log.",
   );
 }

@@ -123,11 +123,11 @@ async function checkRole(datapath: Datapath): Promise<void> {
   if (!roles) throw wrongVersion("1.0");
   if (roles.some((role) => "short_id" in role)) throw wrongVersion("1.5");
   if (roles.some(({ role }) => role === "SLAVE")) {
-    throw new SwitchError("switch-refused", "takes no changes from this Ryu, whose role is SLAVE", "use its master");
+    throw new SwitchError("switch-refused", "takes no changes from this Ryu, whose role is SLAVE", "Use its master.");
   }
 }
 
 function wrongVersion(version: string): SwitchError {
-  const hint = "run the switch's setup.sh, or `ovs-vsctl set Bridge BRIDGE protocols=OpenFlow13`";
+  const hint = "Run the switch's setup.sh, or `ovs-vsctl set Bridge BRIDGE protocols=OpenFlow13`.";
   return new SwitchError("wrong-protocol", `speaks OpenFlow ${version} with Ryu, and ofcc needs 1.3`, hint);
 }

@@ -3,7 +3,7 @@
 import { ownsGroup } from "../../openflow/ownership.js";
 import { groupsNamedIn, type FlowEntry, type GroupEntry } from "../entries.js";
 import type { Datapath } from "./datapath.js";
-import { listedGroup, postedGroup, type ListedGroup } from "./listing.js";
+import { listedGroup, postedGroup } from "./listing.js";
 
 /** A group that is as wanted comes back as the wanted entry itself. `trusts` says whose id is proof enough. */
 export async function readGroups(
@@ -15,7 +15,7 @@ export async function readGroups(
   const counted = await datapath.list<{ group_id: number; bucket_stats?: unknown[] }>("group");
   const ours = counted.filter(({ group_id }) => ownsGroup(owner, group_id));
   if (ours.length === 0) return [];
-  const described = await datapath.optionalList<ListedGroup>("groupdesc");
+  const described = await datapath.groups();
   const texts = new Map(described?.map((group) => [group.group_id, listedGroup(group)]));
   const byId = new Map(wanted.map((group) => [group.id, group]));
   return ours.map(({ group_id: id, bucket_stats }) => {

@@ -34,10 +34,21 @@ const NICIRA_NAMES: Readonly<Record<string, string>> = { 6: "move", 35: "ct", 42
 
 export function isListedFlow(flow: ListedFlow): boolean {
   const numbers = [flow.table_id, flow.priority, flow.idle_timeout, flow.hard_timeout, flow.flags];
-  const hasMatch = typeof flow.match === "object" && flow.match !== null;
+  const hasMatch = typeof flow.match === "object" && flow.match !== null && Object.values(flow.match).every(isPlain);
   return (
-    numbers.every(Number.isInteger) && /^\d+$/.test(String(flow.cookie)) && hasMatch && Array.isArray(flow.actions)
+    numbers.every(Number.isInteger) &&
+    isPlain(flow.cookie) &&
+    /^\d+$/.test(String(flow.cookie)) &&
+    hasMatch &&
+    Array.isArray(flow.actions)
   );
+}
+
+export function isListedGroup({ group_id, type, buckets }: ListedGroup): boolean {
+  const isBucket = (bucket: ListedGroup["buckets"][number]): boolean =>
+    Array.isArray(bucket?.actions) && [bucket.weight, bucket.watch_port, bucket.watch_group].every(Number.isInteger);
+  // Ryu gives null for a type that it does not know.
+  return isPlain(group_id) && isPlain(type ?? "") && Array.isArray(buckets) && buckets.every(isBucket);
 }
 
 /** It has no `ryu` if its match holds anything that ours never do: such a match may not survive being posted. */
@@ -71,6 +82,10 @@ export function listedGroup({ group_id, type, buckets }: ListedGroup): string {
 export function postedGroup(body: RyuBody): string {
   const buckets = (body.buckets as Fields[]).map((bucket) => bucketText(bucket, postedActions(bucket)));
   return groupText(Number(body.group_id), String(body.type), buckets);
+}
+
+function isPlain(value: unknown): boolean {
+  return typeof value === "string" || typeof value === "number";
 }
 
 function groupText(id: number, type: string, buckets: readonly string[]): string {

@@ -160,6 +160,6 @@ function notInstalled(what: string): SwitchError {
   return new SwitchError(
     "not-installed",
     `did not take ${what}`,
-    "Ryu passes on no reason; the switch's log has it, and a full table is the usual one",
+    "Ryu passes on no reason; the switch's log has it, and a full table is the usual one.",
   );
 }
