@@ -1,9 +1,9 @@
 import { expect, it } from "vitest";
 import { Paths } from "../../src/simulate/paths.js";
 import { Machine } from "../../src/verify/evaluate/machine.js";
-import { Network, pathTo } from "../../src/verify/evaluate/network.js";
+import { Network, pathTo, soleDelivery } from "../../src/verify/evaluate/network.js";
 import { answerTo } from "../../src/verify/packet.js";
-import { requestPacket, soleDelivery } from "../../src/verify/request.js";
+import { requestPacket } from "../../src/verify/request.js";
 import { compileText } from "../support/compile.js";
 
 const RING = `network { metric delay }

@@ -1,9 +1,8 @@
 import { expect, test } from "vitest";
 import type { Port } from "../../../src/model/policy.js";
 import { Machine } from "../../../src/verify/evaluate/machine.js";
-import { Network } from "../../../src/verify/evaluate/network.js";
+import { Network, soleDelivery } from "../../../src/verify/evaluate/network.js";
 import { answerTo, ARP, familyOf, formatPacket, type Packet } from "../../../src/verify/packet.js";
-import { soleDelivery } from "../../../src/verify/request.js";
 import { compileText } from "../../support/compile.js";
 import { BROADCAST, buildFrame, type Frame } from "../../support/frames.js";
 import { buildNetwork, portName, useOvs } from "../../support/ovs.js";
