@@ -37,6 +37,13 @@ export const topologyCodes = {
       "The message counts them by reason. A few damaged lines are normal. Many mean that the result rests on little " +
       "data: check the log's format, and that its clients and places are users and switches of the policy.",
   },
+  "no-records": {
+    severity: "warning",
+    summary: "The files of a `movement` or `requests` statement hold no record.",
+    explanation:
+      "One empty log among others is normal after a rotation. When all are empty, as after a failed export, " +
+      "placements are solved without that demand and may move. Mend the files, or pin the placements with `ofcc place --write`.",
+  },
   "unknown-log-format": {
     severity: "error",
     summary: "No line of a log or a trace can be read.",

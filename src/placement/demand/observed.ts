@@ -11,23 +11,38 @@ const PRECISION = 1e9;
 
 /** What the policy's traces and logs show, and no more: `User.demand` is not included. Every amount is above 0. */
 export function observedDemand(policy: Policy, files: Files, diagnostics: Diagnostics): Map<User, Map<Switch, number>> {
-  function read(source: DemandSource, what: string, add: (skipped: SkippedLines) => void): void {
+  function read(
+    into: Demand,
+    source: DemandSource,
+    what: string,
+    add: (own: Demand, skipped: SkippedLines) => void,
+  ): void {
+    const own: Demand = new Map();
     const skipped = new SkippedLines();
+    const named = source.paths.length === 1 ? `this ${what}` : `these ${what}s`;
     diagnostics.catching(() => {
-      add(skipped);
-      skipped.report(diagnostics, source.paths.length === 1 ? `this ${what}` : `these ${what}s`, source.span);
+      add(own, skipped);
+      skipped.report(diagnostics, named, source.span);
+      if (own.size === 0 && skipped.total === 0)
+        diagnostics.report("no-records", source.span, `found no record in ${named}`, {
+          hint: "Check that the export worked, and that the path names the right files.",
+        });
     });
+    for (const [user, amounts] of own) {
+      if (!into.has(user)) into.set(user, amounts);
+      else for (const [at, amount] of amounts) addDemand(into, user, at, amount);
+    }
   }
 
   const moved: Demand = new Map();
   for (const source of policy.movements) {
-    read(source, "trace", (skipped) => addMovement(moved, policy, source, files, skipped));
+    read(moved, source, "trace", (own, skipped) => addMovement(own, policy, source, files, skipped));
   }
   const asked: Demand = new Map();
   const whereabouts = (user: User): ReadonlyMap<Switch, number> =>
     moved.get(user) ?? new Map([...user.demand].filter(([, amount]) => amount > 0));
   for (const source of policy.requests) {
-    read(source, "log", (skipped) => addRequests(asked, policy, source, files, skipped, whereabouts));
+    read(asked, source, "log", (own, skipped) => addRequests(own, policy, source, files, skipped, whereabouts));
   }
 
   const demand: Demand = new Map();

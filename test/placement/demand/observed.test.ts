@@ -86,3 +86,19 @@ test("each unreadable source is an error", () => {
   });
   expect(found.map(({ code }) => code).sort()).toEqual(["unknown-log-format", "unreadable-file"]);
 });
+
+test.each([
+  ["movement", "", "found no record in this trace"],
+  ["movement", "time,user,ap\n", "found no record in this trace"],
+  ["requests", "", "found no record in this log"],
+])("%s that holds only %j is a warning", (statement, text, message) => {
+  expect(observe(`${statement} "data"`, { data: text }).found).toMatchObject([{ code: "no-records", message }]);
+});
+
+test("an empty log beside a full one is quiet, and two statements add up", () => {
+  const logs = { "a.log": "", "b.log": squid("10.0.25.2") };
+  expect(observe(`requests "*.log"; requests "b.log"`, logs)).toMatchObject({
+    demand: { "bob ap1": 1.5, "bob ap2": 0.5 },
+    found: [],
+  });
+});
