@@ -22,6 +22,15 @@ export interface Shift {
   readonly packets: Bdd;
 }
 
+/** Ports of one switch on which hosts send, with the switch as each version has it. */
+export interface Door {
+  readonly pair: readonly Switch[];
+  /** Given for a port that became an uplink, or ceased to be one. */
+  readonly port?: number;
+  /** The ports and tags that can be sent on. */
+  readonly senders: Bdd;
+}
+
 /** By the target's name, such as "edge1 via nat". The sets of a pool's members overlap. */
 type Targets = Map<string, Bdd>;
 
@@ -48,19 +57,27 @@ export class Comparison {
     this.statesOf = space.eliminator((variable) => (isPartOf(variable, "down") ? undefined : "any"));
   }
 
-  /** The ports and tags that users can send on at this switch in both versions. */
-  senders(pair: readonly Switch[]): Bdd {
+  /** The access ports that a switch has in both versions, then each that is an uplink in one of them. */
+  *doors(pair: readonly Switch[]): Iterable<Door> {
     const { space } = this;
-    const outerTags = this.sides.flatMap(({ machine }) => machine.policy.tunnels.map(({ outer }) => space.vlan(outer)));
-    const ports = this.sides.map(({ machine }, index) => accessPorts(space, machine.wiring, pair[index]));
-    return space.minus(space.intersection(...ports), space.union(outerTags));
+    const wirings = this.sides.map(({ machine }) => machine.wiring);
+    const outerTags = space.union(
+      wirings.flatMap(({ policy }) => policy.tunnels.map(({ outer }) => space.vlan(outer))),
+    );
+    const access = wirings.map((wiring, index) => accessPorts(space, wiring, pair[index]));
+    yield { pair, senders: space.minus(space.intersection(...access), outerTags) };
+    for (const [index, wiring] of wirings.entries()) {
+      for (const [port, { kind }] of wiring.sockets(pair[index])) {
+        if (kind === "uplink" && !wirings[1 - index].sockets(pair[1 - index]).has(port))
+          yield { pair, port, senders: space.minus(space.equal("in_port", port), outerTags) };
+      }
+    }
   }
 
   /** First with every cache up. Packets that agree then are compared with more and more caches down. */
-  *shifts(pair: readonly Switch[], family: Family): Iterable<Shift> {
+  *shifts(door: Door, family: Family): Iterable<Shift> {
     const { space } = this;
-    const senders = this.senders(pair);
-    const raw = this.sides.map((side, index) => this.outcomesByName(side, pair[index], family, senders));
+    const raw = this.sides.map((side, index) => this.outcomesByName(side, door.pair[index], family, door));
     if (raw[0].size === raw[1].size && [...raw[0]].every(([name, set]) => raw[1].get(name) === set)) return;
     const [before, after] = raw.map((targets) => this.simplified(targets));
     let differing = space.union(
@@ -83,13 +100,14 @@ export class Comparison {
     }
   }
 
-  private outcomesByName(side: Reach, at: Switch, family: Family, senders: Bdd): Targets {
+  private outcomesByName(side: Reach, at: Switch, family: Family, { port, senders }: Door): Targets {
     const { space } = this;
+    const socket = port === undefined ? undefined : side.machine.wiring.socket({ switch: at, port });
     const leaving = space.oneOf("eth_dst", side.machine.wiring.gatewaysFrom(at).flatMap(macsOf));
     const packets = space.intersection(senders, leaving, space.opening(), space.equal("room_for_hosts", 1));
     const targets: Targets = new Map();
     if (leaving === NONE) targets.set("drop", senders);
-    for (const [fate, meeting] of side.outcomes({ switch: at, family }, packets)) {
+    for (const [fate, meeting] of side.outcomes({ switch: at, socket, family }, packets)) {
       const translated = fate.frame && isConstant(fate.frame[SLOT.ip_dst]);
       include(space, targets, targetName(targetOfFate(fate)) + (translated ? " via" : ""), meeting);
     }

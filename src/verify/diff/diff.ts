@@ -16,6 +16,7 @@ export interface BehaviourChange {
   readonly traffic: string;
   readonly from: string;
   readonly users: readonly string[];
+  /** Switches, or ports that are an uplink in one version only. */
   readonly at: readonly string[];
   /** Whether `at` is every switch that both versions have, and more than one. */
   readonly everywhere: boolean;
@@ -48,6 +49,7 @@ function behaviourChanges(old: Compilation, now: Compilation): BehaviourChange[]
   const pairs = now.policy.switches.flatMap((at) =>
     oldSwitches.has(at.name) ? [[oldSwitches.get(at.name)!, at]] : [],
   );
+  const doors = pairs.flatMap((pair) => [...comparison.doors(pair)]);
   const caches = [...old.policy.caches, ...now.policy.caches];
   const served = FAMILIES.filter((family) => caches.some((cache) => hasFamily(cache, family)));
   const implied = served.length > 1 ? undefined : (served[0] ?? 4);
@@ -55,11 +57,13 @@ function behaviourChanges(old: Compilation, now: Compilation): BehaviourChange[]
   for (const family of FAMILIES) {
     let naming: Naming | undefined;
     const own = new Map<string, Omit<BehaviourChange, "everywhere"> & { at: string[] }>();
-    for (const pair of pairs) {
-      for (const { packets: shifted, ...shift } of comparison.shifts(pair, family)) {
+    for (const door of doors) {
+      const { pair, port, senders } = door;
+      const place = port === undefined ? pair[1].name : portName({ switch: pair[1], port });
+      for (const { packets: shifted, ...shift } of comparison.shifts(door, family)) {
         naming ??= new Naming([old, now].map(({ policy }) => new PolicySets(space, policy, family)));
-        for (const { packets, ...named } of naming.name(shifted, pair, comparison.senders(pair))) {
-          const { at } = remember(own, JSON.stringify([named, shift]), () => {
+        for (const { packets, ...named } of naming.name(shifted, pair, senders)) {
+          const { at } = remember(own, JSON.stringify([named, shift, port === undefined]), () => {
             const example = exampleOf(comparison.sides[1].machine, { switch: pair[1], family }, packets);
             return {
               ...named,
@@ -68,14 +72,15 @@ function behaviourChanges(old: Compilation, now: Compilation): BehaviourChange[]
               example: { at: portName(example.at), packet: formatPacket(example.packet) },
             };
           });
-          if (at.at(-1) !== pair[1].name) at.push(pair[1].name);
+          if (at.at(-1) !== place) at.push(place);
         }
       }
     }
     for (const [words, change] of own) {
       const key = `${words} ${change.at.join()}`;
       const other = changes.get(key);
-      const everywhere = pairs.length > 1 && change.at.length === pairs.length;
+      const everywhere =
+        pairs.length > 1 && change.at.filter((place) => oldSwitches.has(place)).length === pairs.length;
       changes.set(key, { ...(other ?? change), everywhere, family: other || family === implied ? undefined : family });
     }
   }

@@ -147,3 +147,12 @@ test("the command: formats and exit status", () => {
   ]);
   expect(run("bad.ofc", "b.ofc", "--detailed-exitcode")).toMatchObject({ status: 1, stdout: "" });
 });
+
+test("a port that becomes an uplink is no longer steered, and the reverse", () => {
+  const rule = "steer web -> edge1 else origin";
+  expect(lead(rule, `${rule}\nuplink ap1:7`)).toEqual(["web from anyone at ap1:7: edge1 → origin"]);
+  expect(lead("steer web from bob -> drop\nuplink ap1:7", "steer web from bob -> drop")).toEqual([
+    "web from bob at ap1:7: origin → drop",
+  ]);
+  expect(lead("", "uplink ap1:7")).toEqual(["No traffic goes elsewhere."]);
+});
