@@ -11,7 +11,7 @@ export const lintCodes = {
     severity: "warning",
     summary: "No packet fits a rule, whatever comes before it.",
     explanation:
-      "Its traffic, senders and caches have no packet in common. Often the users have only IPv6 addresses and the class or the cache only IPv4, or `except` takes away all of `to`.",
+      "Its traffic, senders and caches have no packet in common. Often the users have only IPv6 addresses and the class or the cache only IPv4, or `except` takes away all of `to`. A `per user` placement takes a user only where that user has demand.",
   },
   "unused-declaration": {
     severity: "warning",
@@ -48,6 +48,18 @@ export const lintCodes = {
     summary: "A rule's cache lacks an address family that the network carries.",
     explanation:
       "A rule takes IPv4 or IPv6 only where its cache has such an address. Here a gateway or the class has the other family too, and no later rule deals with it, so that traffic goes to the origin uncached. Give the cache an address, or add a later rule such as `steer web -> origin`.",
+  },
+  "gateway-family": {
+    severity: "warning",
+    summary: "`else origin` leads to a gateway that lacks an address family which another gateway has.",
+    explanation:
+      "When the last cache of a chain is down, its traffic goes to the gateway nearest that cache, whichever gateway the user sent it to. If that gateway does not route the family, the traffic is lost. Where it does, list an address of the family in its `ip`.",
+  },
+  "demand-elsewhere": {
+    severity: "warning",
+    summary: "A user has demand at a switch that its `at` leaves out.",
+    explanation:
+      "`at` says where a packet can be this user's. Demand at another switch draws caches to a place where no rule for the user matches. Add the switch to `at`, or take it out of `demand`.",
   },
   "https-to-cache": {
     severity: "warning",

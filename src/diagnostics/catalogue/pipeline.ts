@@ -17,7 +17,7 @@ export const pipelineCodes = {
     severity: "error",
     summary: "An `else` chain or a pool names a cache whose port the user's switch cannot see.",
     explanation:
-      "A switch sees only its own ports. Under `via mac` with `forwarding computed`, the packet carries its chain to each cache's switch. Under `nat`, `learn`, `forwarding normal` and `forwarding table N`, the user's switch must decide alone. Use `via mac` and `forwarding computed`, or write one rule for each switch, with `from` and that switch's own caches.",
+      "A switch sees only its own ports. Under `via mac` with `forwarding computed`, the packet carries its chain to each cache's switch. Under `nat`, `learn`, `forwarding normal` and `forwarding table N`, the user's switch must decide alone. Use `via mac` and `forwarding computed`, or write one rule for each switch, with `from` and that switch's own caches. A user in `from` can be at any switch, unless its `at` says otherwise.",
   },
   "chain-families": {
     severity: "error",

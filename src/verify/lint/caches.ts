@@ -1,6 +1,6 @@
 import type { Diagnostics } from "../../diagnostics/diagnostic.js";
-import type { Switch } from "../../model/policy.js";
-import { remember } from "../../support/maps.js";
+import type { Cache, Switch } from "../../model/policy.js";
+import { append } from "../../support/maps.js";
 import type { Wiring } from "../evaluate/wiring.js";
 import { ALL } from "../sets/bdd.js";
 import type { PolicySets } from "../sets/policy-sets.js";
@@ -13,17 +13,19 @@ export function lintCaches(
   witness: Witness,
   diagnostics: Diagnostics,
 ): void {
-  const strangers = new Map<Switch, Switch[]>();
+  const byPart = new Map<Switch, Cache[]>();
+  for (const cache of wiring.policy.caches) append(byPart, wiring.parts[cache.at.switch.index], cache);
   const anything = families.map((sets) => ({ sets, packets: ALL }));
-  for (const cache of wiring.policy.caches) {
-    const home = cache.at.switch;
-    const cutOff = remember(strangers, wiring.parts[home.index], () =>
-      wiring.policy.switches.filter((at) => !wiring.reaches(at, home)),
-    );
+  for (const [part, caches] of byPart) {
+    const cutOff = wiring.policy.switches.filter((at) => !wiring.reaches(at, part));
     if (cutOff.length === 0) continue;
-    const example = witness.steered(anything, ({ first }) => first.includes(cache), { among: cutOff });
-    diagnostics.report("unreachable-cache", cache.span, `no link leads from ${namesOf(cutOff)} to ${cache.name}`, {
-      hint: `Add the missing \`link\`. Until then, ${cache.name} counts as down for the users there.${example}`,
+    const example = witness.steered(anything, ({ first }) => first.some((cache) => caches.includes(cache)), {
+      among: cutOff,
+    });
+    const message = `no link leads from ${namesOf(cutOff)} to ${namesOf(caches)}`;
+    const verdict = caches.length === 1 ? `${caches[0].name} counts` : "these caches count";
+    diagnostics.report("unreachable-cache", caches[0].span, message, {
+      hint: `Add the missing \`link\`. Until then, ${verdict} as down for the users there.${example}`,
     });
   }
 }

@@ -6,6 +6,8 @@ import { Wiring } from "../evaluate/wiring.js";
 import { PolicySets } from "../sets/policy-sets.js";
 import { Space } from "../sets/space.js";
 import { lintCaches } from "./caches.js";
+import { lintDemand } from "./demand.js";
+import { lintGateways } from "./gateways.js";
 import { lintOverlaps } from "./overlaps.js";
 import { lintRules } from "./rules.js";
 import { lintSharedAddresses } from "./shared-addresses.js";
@@ -32,6 +34,8 @@ export function lintPolicy(
   const witness = new Witness(wiring, solutions);
   lintRules(families, wiring, witness, diagnostics);
   lintCaches(families, wiring, witness, diagnostics);
+  lintGateways(families, diagnostics);
+  lintDemand(policy, diagnostics);
   lintOverlaps(families, witness, diagnostics);
   lintSharedAddresses(families, wiring, diagnostics);
   lintUnused(policy, diagnostics);

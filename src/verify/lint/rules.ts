@@ -10,6 +10,7 @@ import { ALL, NONE, type Bdd } from "../sets/bdd.js";
 import { firstChoices, placementOf, type PolicySets } from "../sets/policy-sets.js";
 import type { Space } from "../sets/space.js";
 import { listOf, namesOf } from "../wording.js";
+import { lacksDemand } from "./demand.js";
 import { scopesOf, type Scope } from "./scopes.js";
 import type { Sample, Witness } from "./witness.js";
 
@@ -50,6 +51,7 @@ class RuleLint {
     const { own, space } = this;
     if (own.every(({ most }) => most === NONE)) this.reportEmpty();
     else if (own.every(({ most, spent }) => space.covers(spent, most))) this.reportShadowed();
+    else if (lacksDemand(own[0].sets.policy, this.rule)) this.reportIdle();
     else {
       for (const side of own.keys()) this.checkFamily(side);
       this.checkHttps();
@@ -90,6 +92,14 @@ class RuleLint {
         "none of its senders can send its traffic",
         "See whether the users' address families and places fit the rule.",
       );
+  }
+
+  private reportIdle(): void {
+    const { rule } = this;
+    const message = `this rule can never match: no user of ${placementOf(rule)!.name} has demand where that user can be`;
+    this.diagnostics.report("empty-rule", rule.span, message, {
+      hint: "Give the users `at` or `demand`, read `movement` or `requests`, or write `per user everywhere`.",
+    });
   }
 
   private reportShadowed(): void {
@@ -154,6 +164,8 @@ class RuleLint {
     const { target, span, otherwise, fallbacks } = this.rule;
     if (typeof target === "string" || otherwise || fallbacks.length > 0) return;
     if (target.kind === "pool" && unique(target.caches).length > 1) return;
+    // Compiling warns that such traffic goes to the origin.
+    if (firstChoices(this.rule).every(({ drain }) => drain)) return;
     const what = target.kind === "placement" ? `a cache of ${target.name}` : target.name;
     const example = this.exampleTaken(ALL, true);
     this.diagnostics.report("no-failover", span, `while ${what} is down, this rule's traffic is lost`, {

@@ -171,10 +171,7 @@ test("a user with a device's address", () => {
 });
 
 test("a cache that a switch cannot reach, where ofcc forwards", () => {
-  expect(lint("switch far { dpid 9 }")).toEqual([
-    "8 unreachable-cache: no link leads from far to core1",
-    "9 unreachable-cache: no link leads from far to edge1",
-  ]);
+  expect(lint("switch far { dpid 9 }")).toEqual(["8 unreachable-cache: no link leads from far to core1 and edge1"]);
   expect(lint("switch far { dpid 9 }\nnetwork n { forwarding normal }")).toEqual([]);
 });
 
@@ -230,4 +227,44 @@ test.each([
 ])("a host that repeats half of another: %s", (second, expected) => {
   const users = `user a { ip 10.5.0.1; mac 02:00:00:00:05:01; vlan 7 }\nuser b { ${second} }`;
   expect(lint(`${users}\nsteer web from a, b -> origin`)).toEqual(expected);
+});
+
+describe("demand", () => {
+  const home = (placement: string, more = "") =>
+    `steer web -> home else origin\nplacement home { ${placement}; k 1 }\n${more}`;
+
+  test("a per-user placement with no demand takes nobody", () => {
+    expect(lint(home("per user; for bob"))).toEqual([
+      "1 empty-rule: this rule can never match: no user of home has demand where that user can be",
+    ]);
+    expect(lint(home("per user; for staff"))).toEqual([]);
+    expect(lint(home("per user everywhere; for bob"))).toEqual([]);
+    expect(lint(home("per user; for bob", 'requests "log"'), REST, { log: "" })).toEqual([]);
+  });
+
+  test("demand where the user cannot be", () => {
+    expect(lint(home("per user; for cy", "user cy { ip 10.7.0.1; at ap1; demand ap2 5 }"))).toEqual([
+      expect.stringMatching(/^1 empty-rule/),
+      "3 demand-elsewhere: cy has demand at ap2, which its `at` leaves out",
+    ]);
+    expect(lint(home("per user; for cy", "user cy { ip 10.7.0.1; at ap1:3; demand ap1 5, ap2 0 }"))).toEqual([]);
+  });
+});
+
+test("a drained cache loses no traffic", () => {
+  expect(lint("steer web -> c\ncache c { at ap2:20; mac 02:00:00:00:01:09; ip 10.0.1.9; drain }")).toEqual([]);
+});
+
+test("`else origin` to a gateway that lacks the family", () => {
+  const gateways = (rule: string, ip: string) =>
+    lint(`${rule}
+cache c { at ap2:20; mac 02:00:00:00:01:09; ip 10.0.1.9, fd00::9 }
+gateway six { at ap1:10; mac 02:00:00:00:00:02; ip 10.0.0.2, fd00::2 }
+gateway near { at ap2:10; mac 02:00:00:00:00:03; ip ${ip} }`).filter((line) => line.includes("gateway-family"));
+  expect(gateways("steer web -> c else origin", "10.0.0.3")).toEqual([
+    "1 gateway-family: while c is down, IPv6 goes to near, which has no IPv6 address",
+  ]);
+  expect(gateways("steer web -> c else origin", "10.0.0.3, fd00::3")).toEqual([]);
+  expect(gateways("steer web from bob -> c else origin", "10.0.0.3")).toEqual([]);
+  expect(gateways("steer web -> c else drop", "10.0.0.3")).toEqual([]);
 });
