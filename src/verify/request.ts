@@ -1,7 +1,15 @@
 // A user's request as a packet at a port.
 import type { Place, Policy, Port, Protocol, Switch, User } from "../model/policy.js";
 import { ETH_TYPE, IP_PROTOCOL } from "../openflow/fields.js";
-import { addressBits, countOnes, holds, ones, type Address, type AddressPattern } from "../support/bits.js";
+import {
+  addressBits,
+  countOnes,
+  holds,
+  hostPattern,
+  ones,
+  type Address,
+  type AddressPattern,
+} from "../support/bits.js";
 import type { Wiring } from "./evaluate/wiring.js";
 import { USUAL, type Packet } from "./packet.js";
 import { TCP_FLAG } from "./sets/space.js";
@@ -14,16 +22,15 @@ export interface Destination {
 
 export type Sender = Pick<User, "addresses" | "macs" | "vlan">;
 
-/** An address of the pattern that no narrower user has, if one is near at hand. */
+/** An address of the pattern that no narrower user and no device has, if one is near at hand. */
 function addressWithin(policy: Policy, pattern: AddressPattern): bigint {
   const open = ones(addressBits(pattern.family)) ^ pattern.mask;
   if (open === 0n) return pattern.value;
   const length = countOnes(pattern.mask);
-  const narrower = policy.users
-    .flatMap((user) => user.addresses)
-    .filter(
-      (other) => other.family === pattern.family && other.mask !== pattern.mask && countOnes(other.mask) > length,
-    );
+  const devices = [...policy.gateways, ...policy.caches].flatMap(({ addresses }) => addresses.map(hostPattern));
+  const narrower = [...policy.users.flatMap((user) => user.addresses), ...devices].filter(
+    (other) => other.family === pattern.family && other.mask !== pattern.mask && countOnes(other.mask) > length,
+  );
   // In a prefix: its first host, its last, its middle and its base.
   const lowest = open & -open;
   const candidates = [lowest, open ^ lowest, open & ~(open >> 1n), 0n].map((bits) => pattern.value | bits);

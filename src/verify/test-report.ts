@@ -2,11 +2,18 @@ import { harmless } from "../diagnostics/render/harmless.js";
 import { escapeMarkup } from "../support/markup.js";
 import type { ExpectationResult, TestResult } from "./expectations.js";
 import { traceText } from "./trace/text.js";
+import type { Source } from "./trace/trace.js";
 
 export function tally(tests: readonly TestResult[]): { passed: number; failed: number } {
   const all = tests.flatMap((test) => test.expectations);
   const passed = all.filter((one) => one.passed).length;
   return { passed, failed: all.length - passed };
+}
+
+/** `paths` has the path to show for each file name. */
+export function withPaths(tests: readonly TestResult[], paths: ReadonlyMap<string, string>): TestResult[] {
+  const moved = <T extends Source>(one: T): T => ({ ...one, file: paths.get(one.file) ?? one.file });
+  return tests.map((test) => ({ ...moved(test), expectations: test.expectations.map(moved) }));
 }
 
 export function testsText(tests: readonly TestResult[]): string {

@@ -27,8 +27,8 @@ test.each([
     "tunnel cell { from ap1; outer 200; inner 101 }\nnetwork n { forwarding normal }",
     "forwarding computed",
   ],
-  ["remote-failover", "steer web -> near else origin via nat", "via mac"],
-  ["remote-failover", "steer web from ap1 -> near else far via learn", "via mac"],
+  ["remote-failover", "steer web -> near else origin via nat", "give each of its users `at ap1`"],
+  ["remote-failover", "steer web from ap1 -> near else far via learn", "one rule for each switch"],
   ["remote-failover", "steer web from ap1 -> farm via nat\npool farm { caches near, far }", "via mac"],
   ["remote-failover", "steer web -> near else origin\nnetwork n { forwarding normal }", "forwarding computed"],
   [

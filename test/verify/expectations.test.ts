@@ -64,3 +64,9 @@ test("having nothing to run is a warning", () => {
   const { status, stderr } = ofcc(["test", "p.ofc", "--strict"], { cwd: scratch({ "p.ofc": RULES }) });
   expect([status, stderr]).toEqual([1, expect.stringContaining("warning[no-tests]")]);
 });
+
+test("JUnit names files from the working folder, even for an absolute path", () => {
+  const cwd = scratch({ "site/p.ofc": `${RULES}test "t" { expect bob tcp 203.0.113.10:22 -> origin }` });
+  for (const path of ["site/p.ofc", `${cwd}/site/p.ofc`])
+    expect(ofcc(["test", path, "--format", "junit"], { cwd }).stdout).toMatch(/<testcase [^>]*file="site\/p.ofc"/);
+});

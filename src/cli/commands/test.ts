@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { relative } from "node:path";
 import { diagnostic } from "../../diagnostics/diagnostic.js";
 import { withFormats } from "../format-option.js";
 import { loadCompilation } from "../load.js";
@@ -23,11 +24,13 @@ export function register(program: Command): void {
 async function test(path: string, { format, strict, locked }: Options): Promise<void> {
   const compilation = await loadCompilation(path, { locked });
   const { runTests } = await import("../../verify/expectations.js");
-  const { tally, testsJunit, testsText } = await import("../../verify/test-report.js");
+  const { tally, testsJunit, testsText, withPaths } = await import("../../verify/test-report.js");
   const tests = runTests(compilation);
   const { passed, failed } = tally(tests);
+  // Terminals and pipelines look for a file from the working folder.
+  const paths = new Map(compilation.policy.sources.map((file) => [file.name, relative(".", file.path)]));
   if (format === "json") printJson({ passed, failed, tests });
-  else process.stdout.write(format === "junit" ? testsJunit(tests) : testsText(tests));
+  else process.stdout.write((format === "junit" ? testsJunit : testsText)(withPaths(tests, paths)));
   if (failed > 0) process.exitCode = 1;
   if (passed + failed > 0) return;
   const hint = 'Add one, such as: test "web is cached" { expect alice tcp 203.0.113.10:80 -> edge1 }';

@@ -112,7 +112,7 @@ export class Dispatcher {
     const [{ caches, end }] = chains;
     if (caches.length === 1 && !end) return { actions: [...first, ...choose(caches[0])], goto: next };
     const remote = caches.find((cache) => cache.at.switch !== this.at);
-    if (remote) return this.refuse(rule, remote);
+    if (remote) return this.refuse(rule, caches, remote);
 
     const { context, groups } = this;
     const onward = (table: typeof next): Action =>
@@ -161,7 +161,7 @@ export class Dispatcher {
     return quota;
   }
 
-  private refuse(rule: Rule, remote: Cache): Step {
+  private refuse(rule: Rule, caches: readonly Cache[], remote: Cache): Step {
     if (this.refused.has(rule)) return DROP;
     this.refused.add(rule);
     const { forwarding } = this.context.policy.network;
@@ -174,8 +174,12 @@ export class Dispatcher {
       ...(rule.via.kind === "mac" ? [] : ["`via mac`"]),
       ...(forwarding.mode === "computed" ? [] : ["`forwarding computed`"]),
     ];
+    const home = remote.at.switch;
+    const locally = caches.every((cache) => cache.at.switch === home)
+      ? `keep the rule to ${home.name}: write \`from ${home.name}\` alone, or give each of its users \`at ${home.name}\``
+      : "write one rule for each switch, with `from` that switch and only its own caches";
     this.context.diagnostics.report("remote-failover", rule.span, message, {
-      hint: `Use ${changes.join(" and ")}, or narrow the rule with \`from\` to the caches' own switch.`,
+      hint: `Use ${changes.join(" and ")}, or ${locally}.`,
     });
     return DROP;
   }

@@ -12,6 +12,7 @@ import type { Question } from "../example.js";
 import { familyOf, USUAL, type Packet } from "../packet.js";
 import { portAt, requestPacket, type Destination, type Sender } from "../request.js";
 import { LAST_HASH } from "../sets/space.js";
+import { namesOf } from "../wording.js";
 import { readPacket } from "./packet-text.js";
 
 export interface TraceFlags {
@@ -47,19 +48,27 @@ function usualPlace(user: User | undefined, switches: readonly Switch[]): Place 
   return { switch: at };
 }
 
-function readSender(
-  { users, caches }: Policy,
-  from: string | undefined,
-): { sender?: Sender; user?: User; home?: Port } {
+/** A trace follows one host, so a name that stands for several gets the way to its members. */
+function refuseSeveral({ groups, pools }: Policy, flag: string, name: string): void {
+  const several = [...groups, ...pools].find((one) => one.name === name);
+  if (!several) return;
+  const members = several.kind === "pool" ? several.caches : several.members;
+  refuse(`${flag}: ${quoted(name)} is a ${several.kind}`, `Name a member: ${namesOf(members, undefined, "or")}.`);
+}
+
+function readSender(policy: Policy, from: string | undefined): { sender?: Sender; user?: User; home?: Port } {
+  const { users, caches } = policy;
   if (from === undefined) return {};
   if (/[.:]/.test(from)) return { sender: { addresses: [hostPattern(read("--from", from, readAddress))], macs: [] } };
+  refuseSeveral(policy, "--from", from);
   const host = findNamed("--from", "user or cache", from, [...users, ...caches]);
   if (host.kind === "user") return { sender: host, user: host };
   return { sender: { addresses: host.addresses.map(hostPattern), macs: [host.mac] }, home: host.at };
 }
 
-function readState({ caches }: Policy, flags: TraceFlags): Pick<Question, "down" | "circumstances"> {
-  const down = (flags.down ?? []).map((name) => findNamed("--down", "cache", name, caches));
+function readState(policy: Policy, flags: TraceFlags): Pick<Question, "down" | "circumstances"> {
+  for (const name of flags.down ?? []) refuseSeveral(policy, "--down", name);
+  const down = (flags.down ?? []).map((name) => findNamed("--down", "cache", name, policy.caches));
   for (const what of flags.full ?? [])
     if (what !== "hosts" && what !== "connections") refuse(`--full takes hosts or connections, not ${quoted(what)}`);
   const circumstances = {

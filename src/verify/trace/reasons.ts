@@ -2,9 +2,9 @@
 import type { Compilation } from "../../compilation.js";
 import type { Span } from "../../diagnostics/source.js";
 import { portName } from "../../model/devices.js";
-import type { Port, Rule, Traffic } from "../../model/policy.js";
+import type { Group, Place, Port, Rule, Traffic, User } from "../../model/policy.js";
 import { IP_PROTOCOL } from "../../openflow/fields.js";
-import { formatAddress } from "../../support/address-text.js";
+import { formatAddress, formatMac } from "../../support/address-text.js";
 import { holds, type Address, type AddressPattern } from "../../support/bits.js";
 import { contentOwners } from "../check/content-owners.js";
 import { Decisions } from "../check/decisions.js";
@@ -13,7 +13,7 @@ import { familyOf, hasPorts, type Packet } from "../packet.js";
 import { ALL, type Bdd } from "../sets/bdd.js";
 import { placementOf, PolicySets } from "../sets/policy-sets.js";
 import { addressInput, masked, TAG_PRESENT } from "../sets/space.js";
-import { namesOf } from "../wording.js";
+import { listOf, namesOf } from "../wording.js";
 
 export interface Verdict {
   /** Absent where the verdict is on the rules as a whole. */
@@ -84,13 +84,17 @@ function whyNot({ solutions }: Compilation, sets: PolicySets, rule: Rule, at: Po
   const here = (senders: Bdd): boolean => senders === ALL || space.meets(set, sets.at(senders, at.switch));
   if (!space.meets(set, sets.classes(rule)))
     return rule.traffic.map((traffic) => whyNotIn(traffic, packet, { family, value: packet.dst })).join("; ");
-  if (!here(sets.from(rule))) return `at ${portName(at)}, the sender is not ${namesOf(rule.from!, undefined, "or")}`;
+  if (!here(sets.from(rule))) {
+    const users = rule.from!.flatMap((one) => (one.kind === "group" ? one.members : [one]));
+    return `at ${portName(at)}, the sender is not ${namesOf(rule.from!, undefined, "or")}${nearMiss(sets, users, at, set)}`;
+  }
   const target = placementOf(rule);
   if (!target) return `its caches have no IPv${family} address`;
   let own = solutions.filter(({ placement }) => placement === target);
   if (target.perUser !== "no") {
     own = own.filter(({ user }) => here(sets.user(user!)));
-    if (own.length === 0) return `the sender is none of the users of ${target.name}`;
+    if (own.length === 0)
+      return `the sender is none of the users of ${target.name}${nearMiss(sets, target.users, at, set)}`;
     const idle = own.filter(({ demand }) => !demand.has(at.switch)).map(({ user }) => user!);
     if (target.perUser === "with-demand" && idle.length > 0)
       return `${namesOf(idle)} ${idle.length === 1 ? "has" : "have"} no demand at ${at.switch.name}`;
@@ -99,6 +103,28 @@ function whyNot({ solutions }: Compilation, sets: PolicySets, rule: Rule, at: Po
   return nearest
     ? `${nearest.name} has no IPv${family} address`
     : `${at.switch.name} reaches no cache of ${target.name}`;
+}
+
+/** What else is asked by the first user that has the packet's address, or having none, its MAC. */
+function nearMiss(sets: PolicySets, senders: Group["members"], at: Port, set: Bdd): string {
+  const { space } = sets;
+  const hasMac = ({ macs }: User): boolean => space.meets(set, space.oneOf("eth_src", macs));
+  const user = senders
+    .filter((one) => one.kind === "user")
+    .find((one) => (one.addresses.length > 0 ? space.meets(set, sets.addresses("src", one.addresses)) : hasMac(one)));
+  if (!user) return "";
+  const { name, macs, vlan, places } = user;
+  const isAt = (place: Place): boolean => space.meets(set, sets.at(sets.place(place), at.switch));
+  const lacks = [
+    ...(macs.length > 0 && !hasMac(user) ? [`mac ${listOf(macs.map(formatMac), undefined, "or")}`] : []),
+    ...(vlan !== undefined && !space.meets(set, space.vlan(vlan)) ? [`vlan ${vlan}`] : []),
+    ...(places.length > 0 && !places.some(isAt) ? [`to be at ${listOf(places.map(placeName), undefined, "or")}`] : []),
+  ];
+  return `: ${name} also needs ${listOf(lacks)}`;
+}
+
+function placeName({ switch: at, ports }: Place): string {
+  return ports ? `${at.name}:${ports.first}${ports.last > ports.first ? `..${ports.last}` : ""}` : at.name;
 }
 
 function whyNotIn({ name, ports, to, except }: Traffic, { protocol, dstPort }: Packet, destination: Address): string {

@@ -160,3 +160,24 @@ test("a content ID's owner is named, or that it has none", () => {
   expect(reasons({ from: "bob", to: "10.133.0.5:80" })).toEqual([expect.stringMatching(/; edge1 owns it$/)]);
   expect(reasons({ from: "bob", to: "10.255.0.5:80" })).toEqual([expect.stringMatching(/; no cache owns it/)]);
 });
+
+test.each([
+  ["vlan 20", "vlan 20"],
+  ["mac 02:00:00:00:07:01; at ap1:3..5, ap2", "mac 02:00:00:00:07:01 and to be at ap1:3..5 or ap2"],
+])("says what else a user with the sender's address needs: %s", (properties, needs) => {
+  const text = `${CAMPUS}user cy { ip 10.7.0.0/16; ${properties} }\nsteer web from bob, cy -> edge1`;
+  expect(trace({ from: "10.7.0.4", at: "ap1", to: WEB }, text).rules[0].reason).toBe(
+    `at ap1:2, the sender is not bob or cy: cy also needs ${needs}`,
+  );
+});
+
+test("a user that is a prefix does not send from a device's address", () => {
+  const text = `${CAMPUS}user site { ip 10.0.0.0/16 }`;
+  expect(JSON.stringify(trace({ from: "site", to: WEB }, text))).toContain("nw_src=10.0.255.254");
+});
+
+test("a group or a pool is not one host", () => {
+  expect(() => trace({ from: "staff", to: WEB })).toThrow("--from: `staff` is a group");
+  const text = `${CAMPUS}pool farm { caches core1, edge1 }`;
+  expect(() => trace({ from: "bob", to: WEB, down: ["farm"] }, text)).toThrow("--down: `farm` is a pool");
+});
