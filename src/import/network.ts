@@ -8,11 +8,6 @@ import { bandwidth, block, decimal } from "./spelling.js";
 /** What OVS and Linux allow an interface to be called. */
 const BRIDGE = /^\w[\w.-]{0,14}$/;
 
-/** The label, unless nothing of it would be left in a name. */
-export function titleOf({ id, label }: TopologyNode): string {
-  return label !== undefined && /[\p{Script=Latin}\d]/u.test(label) ? label : id;
-}
-
 /** A capacitated instance has distances in place of links, so every pair gets one. */
 export function linksOf({ nodes, links, capacitated }: Topology): readonly TopologyLink[] {
   if (!capacitated) return links;

@@ -1,10 +1,11 @@
 // Writes a topology as a policy that compiles as it stands, under comments that say what was assumed or dropped.
+import { Names, titleOf } from "../formats/topology/names.js";
 import type { Topology, TopologyFormat, TopologyLink } from "../formats/topology/topology.js";
 import { counted, listed } from "../support/wording.js";
-import { linkLines, linksOf, switchLines, titleOf } from "./network.js";
+import { linkLines, linksOf, switchLines } from "./network.js";
 import { partsOf } from "./parts.js";
 import { FreePorts } from "./ports.js";
-import { block, comment, Names } from "./spelling.js";
+import { block, comment } from "./spelling.js";
 import { starterParagraphs, type Draft } from "./starter.js";
 
 const FORMAT_NAMES: Record<TopologyFormat, string> = {

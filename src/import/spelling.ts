@@ -1,30 +1,7 @@
 // Another tool's values, spelled as a policy spells them.
 import { harmless } from "../diagnostics/render/harmless.js";
-import { asName } from "../formats/topology/names.js";
 
 const WIDTH = 120;
-
-/** Hands out names, each once. */
-export class Names {
-  private readonly taken = new Set<string>();
-  private readonly lastSuffix = new Map<string, number>();
-
-  /** A text that is a name already keeps it, even where an earlier one would have been changed into it. */
-  takeAll(texts: readonly string[]): string[] {
-    const kept = texts.map((text) => (asName(text) === text && !this.taken.has(text) ? this.take(text) : undefined));
-    return texts.map((text, index) => kept[index] ?? this.take(text));
-  }
-
-  take(text: string): string {
-    const stem = asName(text);
-    let name = stem;
-    let suffix = this.lastSuffix.get(stem) ?? 1;
-    while (this.taken.has(name)) name = `${stem}_${++suffix}`;
-    this.lastSuffix.set(stem, suffix);
-    this.taken.add(name);
-    return name;
-  }
-}
 
 /** With no exponent, and without the dust that sums of binary fractions gather. */
 export function decimal(value: number): string {

@@ -1,11 +1,12 @@
 // The part of an imported policy that is made up: a gateway, candidate caches, users for the file's demand, and a rule.
+import type { Names } from "../formats/topology/names.js";
 import type { Topology } from "../formats/topology/topology.js";
 import { loggedAddress, loggedMac } from "../placement/demand/clients.js";
 import { formatAddress, formatMac } from "../support/address-text.js";
 import { counted } from "../support/wording.js";
 import type { Parts } from "./parts.js";
 import type { FreePorts } from "./ports.js";
-import { block, comment, decimal, type Names } from "./spelling.js";
+import { block, comment, decimal } from "./spelling.js";
 
 /** Every switch needs a flow for every cache, so a cache at each of thousands would make millions of flows. */
 const MOST_CANDIDATES = 256;

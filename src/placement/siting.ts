@@ -6,6 +6,7 @@ import type { Cache, Group, Metric, Placement, Policy, Solver, Switch } from "..
 import { closest } from "../model/suggest.js";
 import { unique } from "../support/maps.js";
 import { byCodePoint } from "../support/order.js";
+import { nodesNamed, splitNames, unknownName } from "./among.js";
 import { Graph } from "./graph.js";
 import { depthCosts } from "./link-costs.js";
 import type { PlacerOptions } from "./placer.js";
@@ -18,6 +19,7 @@ export interface SitingOptions extends PlacerOptions {
   readonly k?: Placement["k"];
   readonly metric: Metric;
   readonly solver?: Solver;
+  /** Lists of names, with commas between. */
   readonly among?: readonly string[];
   /** The most demand that each new cache may serve. */
   readonly serves?: number;
@@ -48,9 +50,9 @@ function switchesNamed(policy: Policy, names: readonly string[]): Switch[] {
 
 function membersNamed({ switches, caches, groups }: Policy, names: readonly string[]): Set<Group["members"][number]> {
   const known = new Map([...switches, ...caches, ...groups].map((each) => [each.name, each]));
-  const members = names.flatMap((name) => {
+  const members = names.flatMap(splitNames).flatMap((name) => {
     const named = known.get(name);
-    if (!named) throw unknownName(name, "a group, switch or cache of the policy", known.keys());
+    if (!named) throw unknownName(name, "a group, switch or cache of the policy", closest(name, known.keys()));
     return named.kind === "group" ? named.members : [named];
   });
   return new Set(members);
@@ -66,9 +68,7 @@ export function topologySiting(topology: Topology, options: SitingOptions): Ques
   const positions = upTo(topology.nodes.length).sort((a, b) => byCodePoint(topology.nodes[a].id, topology.nodes[b].id));
   const nodes = positions.map((position) => topology.nodes[position]);
   const nodeNames = nodes.map(({ id }) => id);
-  const among = options.among && new Set(options.among);
-  for (const name of among ?? [])
-    if (!nodeNames.includes(name)) throw unknownName(name, "a node of the graph", nodeNames);
+  const among = options.among && nodesNamed(topology.nodes, options.among);
   const all = upTo(nodes.length);
   const sites = all.filter((node) => (among ? among.has(nodeNames[node]) : !nodes[node].accessPoint));
   const hasDemand = nodes.some(({ demand }) => demand);
@@ -141,12 +141,4 @@ function sitingQuestion(
     effort,
     onProgress,
   };
-}
-
-function unknownName(name: string, what: string, known: Iterable<string>): Refusal {
-  const meant = closest(name, known);
-  return badUsage(
-    `--among names "${name}", which is not ${what}`,
-    meant === undefined ? "Give names with commas between them." : `Did you mean "${meant}"?`,
-  );
 }

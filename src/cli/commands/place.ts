@@ -38,8 +38,9 @@ function parseK(text: string): Placement["k"] {
   throw new InvalidArgumentError("Give a whole number from 1 up, auto, or a rising range such as 2..8.");
 }
 
+/** Left whole, since a node's id may hold a comma. */
 function parseNames(text: string, earlier: string[] = []): string[] {
-  return [...earlier, ...text.split(",").map((name) => name.trim())];
+  return [...earlier, text];
 }
 
 function parseAmount(text: string): number {
