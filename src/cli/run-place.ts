@@ -67,7 +67,7 @@ async function place(
   if (!isPolicy(files, path)) {
     if (options.write || options.locked)
       throw badUsage("only a policy has a lock file", "`ofcc import` makes a policy from a graph file.");
-    const topology = (await import("../formats/topology/read.js")).readTopology(files, path, ...morePaths);
+    const topology = (await import("../formats/topology/read.js")).readTopology(files, paths, diagnostics);
     const metric = options.metric ?? topology.metric;
     const name = topology.name ?? posix.parse(path).name;
     const labels = new Map(topology.nodes.map(({ id, label }) => [id, label]));

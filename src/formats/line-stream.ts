@@ -6,7 +6,15 @@ import { NOT_TEXT } from "./encoding.js";
 import type { Files } from "./files.js";
 import { countLines, filledLines, restOf } from "./lines.js";
 import type { SkippedLines } from "./skipped.js";
-import { hasHeader, HEADER_WITHIN_LINES, headlessLayout, layoutOf, type Columns, type Layout } from "./table-header.js";
+import {
+  hasHeader,
+  HEADER_WITHIN_LINES,
+  headlessLayout,
+  layoutOf,
+  misspeltColumns,
+  type Columns,
+  type Layout,
+} from "./table-header.js";
 import { rowsUnder, type Row } from "./table.js";
 import { streamBlocks } from "./text.js";
 
@@ -49,6 +57,7 @@ export function* streamRecords<Key extends string, Parsed extends object>(
     if (!start) return;
     const layout = tableLayout(start, format);
     if (layout) {
+      for (const warning of misspeltColumns(start, layout, format.columns)) skipped.warn(warning);
       const body = joined(restOf(start, layout.offset), blocks);
       for (const row of rowsUnder(layout, body, ({ span }) => skip("with too many cells", span!))) {
         if (!used) format.checkFirstRow?.(row);

@@ -1,4 +1,4 @@
-import type { Diagnostics } from "../diagnostics/diagnostic.js";
+import type { Diagnostic, Diagnostics } from "../diagnostics/diagnostic.js";
 import type { Span } from "../diagnostics/source.js";
 
 /** Counts the lines of logs and traces that were passed over. One damaged line must not spoil a month's log. */
@@ -6,6 +6,13 @@ export class SkippedLines {
   /** In the order first met. A reason completes "3 lines …", as in "with no URL". */
   readonly reasons = new Map<string, number>();
   private readonly firsts = new Map<string, Span | string | undefined>();
+  /** By message, since rotated logs repeat their header. */
+  readonly warnings = new Map<string, Diagnostic>();
+
+  /** For a column that was passed over. */
+  warn(warning: Diagnostic): void {
+    if (!this.warnings.has(warning.message)) this.warnings.set(warning.message, warning);
+  }
 
   /** Of each reason, the first `example` is shown to the user: the line's place, or the value at fault. */
   count(reason: string, example?: Span | string): void {
@@ -18,8 +25,9 @@ export class SkippedLines {
     return [...this.reasons.values()].reduce((sum, count) => sum + count, 0);
   }
 
-  /** One warning, if any line was skipped. `what` names the files, and `blame` is where the policy names them. */
+  /** Those warnings, and one for all skipped lines. `what` names the files, and `blame` is where the policy names them. */
   report(diagnostics: Diagnostics, what: string, blame?: Span, hint?: string): void {
+    for (const warning of this.warnings.values()) diagnostics.add(warning);
     if (this.total === 0) return;
     const related: { span: Span; message: string }[] = [];
     const reasons = [...this.reasons].map(([reason, count]) => {

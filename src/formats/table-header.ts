@@ -1,8 +1,9 @@
 // Finds a table's header as spreadsheets save it: commas, semicolons, tabs or bars; a `sep=` line or a title above it;
 // names in any case and order.
-import { Refusal } from "../diagnostics/diagnostic.js";
-import type { SourceFile } from "../diagnostics/source.js";
+import { diagnostic, Refusal, type Diagnostic } from "../diagnostics/diagnostic.js";
+import type { SourceFile, Span } from "../diagnostics/source.js";
 import { endOfLine } from "./lines.js";
+import { isNearMiss } from "./near-miss.js";
 import { recordsOf } from "./records.js";
 
 export interface Column {
@@ -33,12 +34,14 @@ export function hasHeader(start: string, columns: Columns<string>): boolean {
 
 export function layoutOf<Key extends string>(file: SourceFile, columns: Columns<Key>): Layout<Key> {
   const layout = findHeader(file.text, columns);
-  const start = layout ? file.text.lastIndexOf("\n", layout.offset - 2) + 1 : 0;
-  const span = { file, start, end: endOfLine(file.text, start) };
+  const span = headerSpan(file, layout);
   const missing = missingColumns(columns, layout);
   if (!layout || missing.length > 0) {
+    const slip = layout && nearMisses(layout, columns).find(({ key }) => missing.includes(key));
     throw new Refusal("table-header", span, `${file.path} has no header with a column "${missing.join('" and "')}"`, {
-      hint: `Start the table with a row of column names: ${Object.keys(columns).join(",")}`,
+      hint: slip
+        ? `Did you mean "${slip.meant}" for "${slip.title}"?`
+        : `Start the table with a row of column names: ${Object.keys(columns).join(",")}`,
     });
   }
   const titles = layout.header.map(comparable);
@@ -55,6 +58,45 @@ export function layoutOf<Key extends string>(file: SourceFile, columns: Columns<
 export function unknownColumns({ header = [], positions }: Layout<string>): string[] {
   const known = Object.values(positions);
   return header.filter((title, position) => title !== "" && !known.includes(position));
+}
+
+/** A warning for each ignored column that looks meant for one that the table lacks. */
+export function misspeltColumns<Key extends string>(
+  file: SourceFile,
+  layout: Layout<Key>,
+  columns: Columns<Key>,
+): Diagnostic[] {
+  return nearMisses(layout, columns).map(({ title, key, meant }) => {
+    const line = headerSpan(file, layout);
+    const at = file.text.slice(line.start, line.end).indexOf(title);
+    const span = at < 0 ? line : { file, start: line.start + at, end: line.start + at + title.length };
+    const message = `the column "${title}" is ignored, and the table has no "${key}"`;
+    return diagnostic("misspelt-column", span, message, { hint: `Did you mean "${meant}"?` });
+  });
+}
+
+function nearMisses<Key extends string>(
+  layout: Layout<Key>,
+  columns: Columns<Key>,
+): { title: string; key: Key; meant: string }[] {
+  const ignored = unknownColumns(layout);
+  if (ignored.length === 0) return [];
+  const names = (Object.keys(columns) as Key[]).flatMap((key) =>
+    [key, ...(columns[key].aliases ?? [])].map((meant) => ({ key, meant, words: meant.split(" ").map(comparable) })),
+  );
+  const known = new Set(names.map(({ words }) => words.join("")));
+  const lacking = names.filter(({ key }) => layout.positions[key] === undefined);
+  return ignored.flatMap((title) => {
+    const plain = comparable(title);
+    // A second title for a column that the table has is spelt well.
+    const found = !known.has(plain) && lacking.find(({ words }) => isNearMiss(plain, words));
+    return found ? [{ title, key: found.key, meant: found.meant }] : [];
+  });
+}
+
+function headerSpan(file: SourceFile, layout?: Layout<string>): Span {
+  const start = layout ? file.text.lastIndexOf("\n", layout.offset - 2) + 1 : 0;
+  return { file, start, end: endOfLine(file.text, start) };
 }
 
 /** For a table that has no header, and these columns in this order. */

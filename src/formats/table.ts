@@ -4,7 +4,7 @@ import type { SourceFile, Span } from "../diagnostics/source.js";
 import { isRemark, restOf } from "./lines.js";
 import { spelledNumber } from "./numbers.js";
 import { recordsOf, type TextRecord } from "./records.js";
-import { layoutOf, type Columns, type Layout } from "./table-header.js";
+import { layoutOf, misspeltColumns, type Columns, type Layout } from "./table-header.js";
 
 /** Takes each row that has more cells than the header, which is otherwise refused. */
 type OnRagged = (error: Diagnostic) => void;
@@ -52,14 +52,19 @@ export class Row<Key extends string> {
   }
 }
 
-/** Rows are read as they are asked for, so a large table is never held as rows. A blank file has none. */
+/**
+ * Rows are read as they are asked for, so a large table is never held as rows. A blank file has none.
+ * Warnings about the header go where ragged rows go, unless `warn` is given.
+ */
 export function readTable<Key extends string>(
   file: SourceFile,
   columns: Columns<Key>,
   onRagged?: OnRagged,
+  warn: ((warning: Diagnostic) => void) | undefined = onRagged,
 ): Iterable<Row<Key>> {
   if (!/\S/.test(file.text)) return [];
   const layout = layoutOf(file, columns);
+  for (const warning of misspeltColumns(file, layout, columns)) warn?.(warning);
   return rowsUnder(layout, [restOf(file, layout.offset)], onRagged);
 }
 

@@ -41,7 +41,7 @@ export function readUserTable(
   const { diagnostics } = reading;
   const rows = readTable(file, COLUMNS, ({ code, span, message, hint }) => {
     diagnostics.report(code, span, message, { hint });
-    for (const word of textOf(span!).split(/[^\w-]+/)) reading.excused.add(word);
+    if (code === "table-row") for (const word of textOf(span!).split(/[^\w-]+/)) reading.excused.add(word);
   });
   let addressed: boolean | undefined;
   for (const row of rows) {

@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { Diagnostics } from "../../src/diagnostics/diagnostic.js";
 import { readTopology } from "../../src/formats/topology/read.js";
 import type { Topology } from "../../src/formats/topology/topology.js";
 import { diskFiles } from "../../src/host/disk-files.js";
@@ -9,7 +10,7 @@ import { policyText } from "../../src/import/policy-text.js";
 import { compileText } from "../support/compile.js";
 import { hasShared, sharedPath } from "../support/shared.js";
 
-const read = (path: string) => readTopology(diskFiles, sharedPath("data", path));
+const read = (path: string) => readTopology(diskFiles, [sharedPath("data", path)], new Diagnostics());
 const contentOf = (path: string) => readFileSync(sharedPath("data", path), "utf8");
 
 /** The two forms of one network may list their links in another order and direction. */

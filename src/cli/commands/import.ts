@@ -30,7 +30,7 @@ async function importTopology(paths: string[], { bare, out }: { bare?: boolean; 
   const names = paths.map((path) => (path === "-" ? "standard input" : basename(path)));
   const { formatPolicy } = await import("../../editor/format.js");
   const policy = await reporting((files, diagnostics) => {
-    const text = policyText(readTopology(files, paths[0], ...paths.slice(1)), names, { bare });
+    const text = policyText(readTopology(files, paths, diagnostics), names, { bare });
     return formatPolicy({ path: out, name: out, text }, diagnostics);
   });
   deliver(policy, out, paths);

@@ -19,6 +19,12 @@ export const inputCodes = {
     explanation:
       "One of the first 50 lines must name the columns. Their order and letter case are free, and columns that ofcc does not know are ignored.",
   },
+  "misspelt-column": {
+    severity: "warning",
+    summary: "An ignored column looks meant for one that the table lacks.",
+    explanation:
+      "Columns that ofcc does not know are ignored, so a slip in a header loses a whole column: with `vlna` for `vlan`, users match on every VLAN. Mend the header. If the column does mean something else, rename it, or put `# ofcc-ignore misspelt-column` on the line above the header.",
+  },
   "table-row": {
     severity: "error",
     summary: "A row has more cells than the header.",

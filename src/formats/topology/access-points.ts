@@ -1,4 +1,5 @@
 // Reads access points: a table of their positions, and association traces that name them.
+import type { Diagnostics } from "../../diagnostics/diagnostic.js";
 import type { SourceFile } from "../../diagnostics/source.js";
 import { remember } from "../../support/maps.js";
 import { counted, listed } from "../../support/wording.js";
@@ -35,14 +36,20 @@ export const LOCATION_COLUMNS = {
 
 const METRES_PER_DEGREE = 111_195;
 
-export function readAccessPoints(tables: {
-  positions: readonly SourceFile[];
-  locations: readonly SourceFile[];
-  traces: readonly SourceFile[];
-}): Topology {
+export function readAccessPoints(
+  tables: {
+    positions: readonly SourceFile[];
+    locations: readonly SourceFile[];
+    traces: readonly SourceFile[];
+  },
+  diagnostics: Diagnostics,
+): Topology {
   const { positions, locations, traces } = tables;
   const builder = new TopologyBuilder(positions[0] ?? locations[0] ?? traces[0], "access-points");
-  const points = [...positions.flatMap(readPositions), ...readLocations(locations)];
+  const points = [
+    ...positions.flatMap((file) => readPositions(file, diagnostics)),
+    ...readLocations(locations, diagnostics),
+  ];
   if (positions.length > 0) builder.notes.push("Took positions as metres.");
 
   const visits = readVisits(traces, builder.notes);
@@ -66,8 +73,8 @@ export function readAccessPoints(tables: {
   return builder.finish({ metric: "depth", visitors: traces.length > 0 ? visitors : undefined });
 }
 
-function readPositions(file: SourceFile): AccessPoint[] {
-  return rowsIn(file, POSITION_COLUMNS).map((row) => {
+function readPositions(file: SourceFile, diagnostics: Diagnostics): AccessPoint[] {
+  return rowsIn(file, POSITION_COLUMNS, diagnostics).map((row) => {
     const [x, y] = bothOrNeither(row, "x", "y").map((word) => numberOf(word, "a position"));
     // Dartmouth's survey marks an unknown position so.
     return accessPoint(row, x === undefined || (x === -1 && y === -1) ? undefined : { x, y });
@@ -75,10 +82,10 @@ function readPositions(file: SourceFile): AccessPoint[] {
 }
 
 /** A campus is small enough to be flat. */
-function readLocations(sources: readonly SourceFile[]): AccessPoint[] {
+function readLocations(sources: readonly SourceFile[], diagnostics: Diagnostics): AccessPoint[] {
   let squeeze: number | undefined;
   return sources
-    .flatMap((file) => rowsIn(file, LOCATION_COLUMNS))
+    .flatMap((file) => rowsIn(file, LOCATION_COLUMNS, diagnostics))
     .map((row) => {
       const [longitude, latitude] = bothOrNeither(row, "longitude", "latitude", true);
       const location = locationOf(longitude, latitude);
@@ -88,9 +95,9 @@ function readLocations(sources: readonly SourceFile[]): AccessPoint[] {
     });
 }
 
-function rowsIn<Key extends string>(file: SourceFile, columns: Columns<Key>): Row<Key>[] {
+function rowsIn<Key extends string>(file: SourceFile, columns: Columns<Key>, diagnostics: Diagnostics): Row<Key>[] {
   const rows: Row<Key>[] = [];
-  for (const row of readTable(file, columns)) {
+  for (const row of readTable(file, columns, undefined, (warning) => diagnostics.add(warning))) {
     if (rows.push(row) > MOST_NODES) throw tooLarge(row.span(), `${MOST_NODES} nodes`);
   }
   return rows;

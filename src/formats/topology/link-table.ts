@@ -1,4 +1,5 @@
 // A table with a row for each link: `from,to,delay`. An end may carry its port, as in `core:1`.
+import type { Diagnostics } from "../../diagnostics/diagnostic.js";
 import type { SourceFile } from "../../diagnostics/source.js";
 import { LAST_PORT } from "../../support/vocabulary.js";
 import { listed } from "../../support/wording.js";
@@ -43,12 +44,12 @@ export const LINK_COLUMNS = {
 
 type Key = keyof typeof LINK_COLUMNS;
 
-export function readLinkTable(sources: readonly SourceFile[]): Topology {
+export function readLinkTable(sources: readonly SourceFile[], diagnostics: Diagnostics): Topology {
   const builder = new TopologyBuilder(sources[0], "links");
   const notes = new Set<string>();
   function* edges(): Generator<Edge> {
     for (const file of sources) {
-      for (const row of readTable(file, LINK_COLUMNS)) {
+      for (const row of readTable(file, LINK_COLUMNS, undefined, (warning) => diagnostics.add(warning))) {
         const [source, fromPort] = endOf(row, "from");
         const [target, toPort] = endOf(row, "to");
         builder.mention(source);

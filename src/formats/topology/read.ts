@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import { Refusal } from "../../diagnostics/diagnostic.js";
+import { Refusal, type Diagnostics } from "../../diagnostics/diagnostic.js";
 import type { SourceFile } from "../../diagnostics/source.js";
 import type { Files } from "../files.js";
 import { readText } from "../text.js";
@@ -24,8 +24,8 @@ const CAMPUS: readonly Syntax[] = ["positions", "locations", "trace"];
  * Reads one network in any known format, told apart by content. Some formats spread it over several files.
  * Throws a `Refusal` that has the line at fault.
  */
-export function readTopology(files: Files, path: string, ...morePaths: string[]): Topology {
-  const paths = new Map([path, ...morePaths].map((each) => [files.identity(each), each]));
+export function readTopology(files: Files, given: readonly string[], diagnostics: Diagnostics): Topology {
+  const paths = new Map(given.map((each) => [files.identity(each), each]));
   const sources = [...paths.values()].map((each) => readText(files, each, posix.basename(each)));
   const syntaxes = sources.map(syntaxOf);
   const having = (syntax: Syntax): SourceFile[] => sources.filter((_, index) => syntaxes[index] === syntax);
@@ -47,15 +47,18 @@ export function readTopology(files: Files, path: string, ...morePaths: string[])
     case "rocketfuel":
       return readRocketfuel(sources);
     case "links":
-      return readLinkTable(sources);
+      return readLinkTable(sources, diagnostics);
     default:
       // Metres and degrees have no common origin.
       if (syntaxes.includes("positions") && syntaxes.includes("locations")) throw separate(having("locations")[0]);
-      return readAccessPoints({
-        positions: having("positions"),
-        locations: having("locations"),
-        traces: having("trace"),
-      });
+      return readAccessPoints(
+        {
+          positions: having("positions"),
+          locations: having("locations"),
+          traces: having("trace"),
+        },
+        diagnostics,
+      );
   }
 }
 

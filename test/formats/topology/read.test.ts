@@ -1,5 +1,6 @@
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
+import { Diagnostics } from "../../../src/diagnostics/diagnostic.js";
 import { memoryFiles } from "../../../src/formats/memory-files.js";
 import { readTopology } from "../../../src/formats/topology/read.js";
 import { SAMPLES } from "./samples.js";
@@ -60,7 +61,10 @@ describe("each format", () => {
       "etc/faucet.yaml": "include: [more/dps.yaml]\ndps: { a: { dp_id: 1 } }",
       "etc/more/dps.yaml": "include: [../faucet.yaml]\ndps: { b: { dp_id: 2 } }",
     });
-    expect(readTopology(files, "etc/faucet.yaml").nodes.map((node) => node.id)).toEqual(["a", "b"]);
+    expect(readTopology(files, ["etc/faucet.yaml"], new Diagnostics()).nodes.map((node) => node.id)).toEqual([
+      "a",
+      "b",
+    ]);
   });
 
   test("containerlab leaves hosts out, and never gives two interfaces one port", () => {

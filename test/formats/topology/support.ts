@@ -1,4 +1,4 @@
-import { Refusal } from "../../../src/diagnostics/diagnostic.js";
+import { Diagnostics, Refusal } from "../../../src/diagnostics/diagnostic.js";
 import { lineOf } from "../../../src/diagnostics/source.js";
 import { memoryFiles } from "../../../src/formats/memory-files.js";
 import { readTopology } from "../../../src/formats/topology/read.js";
@@ -7,8 +7,7 @@ import type { Topology } from "../../../src/formats/topology/topology.js";
 /** The files' names say nothing of their format. */
 export function read(...texts: (string | Uint8Array)[]) {
   const files = Object.fromEntries(texts.map((text, index) => [`file${index}`, text]));
-  const [path, ...more] = Object.keys(files);
-  return readTopology(memoryFiles(files), path, ...more);
+  return readTopology(memoryFiles(files), Object.keys(files), new Diagnostics());
 }
 
 export function wiring({ nodes, links }: Topology) {
