@@ -2,11 +2,13 @@
 // Each pass goes on past errors, and leaves out what an earlier error made unknown, so that no error causes another.
 import { diagnostic, Diagnostics, type Diagnostic } from "../diagnostics/diagnostic.js";
 import { inReadingOrder } from "../diagnostics/render/order.js";
+import type { SourceFile } from "../diagnostics/source.js";
 import type { Files } from "../formats/files.js";
 import { buildPolicy } from "./build/policy.js";
 import { Scope } from "./build/scope.js";
 import { newReading, type Naming } from "./forms/form.js";
 import { resolveNames, type Reference } from "./names.js";
+import { notAPolicy } from "./not-a-policy.js";
 import { PolicyFiles } from "./paths.js";
 import type { Policy } from "./policy.js";
 import { readPolicy } from "./read.js";
@@ -37,19 +39,32 @@ export function loadPolicy(path: string, files: Files, diagnostics: Diagnostics)
 
 export function analysePolicy(path: string, files: Files, diagnostics: Diagnostics): Analysis {
   const reading = newReading(new BoundedDiagnostics());
-  const policy = withinErrorLimit(reading.diagnostics, diagnostics, () => {
+  const found = new Diagnostics();
+  let parsed: readonly SourceFile[] = [];
+  const policy = withinErrorLimit(reading.diagnostics, found, () => {
     const paths = new PolicyFiles(files, path, reading.diagnostics);
     const { sources, drafts, complete } = readPolicy(path, paths, reading);
+    parsed = sources;
     if (sources.length === 0) return undefined;
     resolveNames(reading, complete);
     const whole = complete && reading.excused.size === 0;
     return buildPolicy(sources, drafts, new Scope(reading, paths, whole));
   });
+  const topologies = found.failed ? topologiesAmong(found.all, path, parsed) : [];
+  diagnostics.all.push(...(topologies.length > 0 ? topologies : found.all));
   return {
     policy: reading.diagnostics.failed ? undefined : policy,
     namings: reading.namings,
     references: reading.references,
   };
+}
+
+/** Tables that the policy names are left alone. The root counts even where too many errors cut its reading short. */
+function topologiesAmong(found: readonly Diagnostic[], root: string, parsed: readonly SourceFile[]): Diagnostic[] {
+  const faulty = new Set(found.flatMap(({ severity, span }) => (severity === "error" && span ? [span.file] : [])));
+  return [...faulty]
+    .filter((file) => file.path === root || parsed.includes(file))
+    .flatMap((file) => notAPolicy(file, file.path !== root) ?? []);
 }
 
 function withinErrorLimit<T>(found: Diagnostics, into: Diagnostics, work: () => T): T | undefined {

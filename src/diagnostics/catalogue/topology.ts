@@ -9,6 +9,13 @@ export const topologyCodes = {
       "XML), Rocketfuel latencies, OR-Library pmed and pmedcap, Faucet and containerlab YAML, Ryu's topology JSON, " +
       "and tables of links or of access-point positions. A table needs a header, such as `from,to,delay` or `ap,x,y`.",
   },
+  "not-a-policy": {
+    severity: "error",
+    summary: "A topology file was given where a policy is needed.",
+    explanation:
+      "Only `import` and `place` read other tools' formats. `ofcc import FILE > policy.ofc` makes a policy for the " +
+      "other commands, and `ofcc import --bare FILE` prints switches and links for a policy to `include`.",
+  },
   "malformed-topology": {
     severity: "error",
     summary: "A topology file is cut short, or breaks the rules of its format.",

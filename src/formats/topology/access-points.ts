@@ -12,27 +12,10 @@ import { locationOf } from "./attributes.js";
 import { TopologyBuilder } from "./builder.js";
 import { buildCampus, type AccessPoint } from "./campus.js";
 import { cellWord, numberWord } from "./cells.js";
+import { LOCATION_COLUMNS, POSITION_COLUMNS } from "./columns.js";
 import { MOST_NODES, tooLarge } from "./limits.js";
 import type { Point, Topology } from "./topology.js";
 import { malformed, numberOf, type Word } from "./words.js";
-
-const NAME = { required: true, aliases: ["access point", "ap name", "name", "hostname", "id"] } as const;
-const axis = (letter: string): string[] =>
-  ["m", "coordinate", "coordinate m", "coordinate -1 unknown", "coord", "position"].map((rest) => `${letter} ${rest}`);
-
-export const POSITION_COLUMNS = {
-  ap: NAME,
-  x: { required: true, aliases: [...axis("x"), "easting"] },
-  y: { required: true, aliases: [...axis("y"), "northing"] },
-  building: { aliases: ["site"] },
-} as const;
-
-export const LOCATION_COLUMNS = {
-  ap: NAME,
-  longitude: { required: true, aliases: ["lon", "lng", "long"] },
-  latitude: { required: true, aliases: ["lat"] },
-  building: POSITION_COLUMNS.building,
-} as const;
 
 const METRES_PER_DEGREE = 111_195;
 

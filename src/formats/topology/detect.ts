@@ -1,10 +1,9 @@
 // Tells a topology's format from its content alone.
-import { Refusal } from "../../diagnostics/diagnostic.js";
+import { Diagnostics, Refusal } from "../../diagnostics/diagnostic.js";
 import type { SourceFile, Span } from "../../diagnostics/source.js";
 import { ASSOCIATION_COLUMNS } from "../movement/stream.js";
 import { hasHeader } from "../table-header.js";
-import { LOCATION_COLUMNS, POSITION_COLUMNS } from "./access-points.js";
-import { LINK_COLUMNS } from "./link-table.js";
+import { LINK_COLUMNS, LOCATION_COLUMNS, POSITION_COLUMNS } from "./columns.js";
 import { isNumber, linesOfWords, spanOf } from "./words.js";
 
 export type Syntax =
@@ -32,6 +31,14 @@ export function syntaxOf(file: SourceFile): Syntax {
   if (shape === "nw") return "trace";
   if (shape === "wwn" || shape === "nwn" || shape === "wnn") return "rocketfuel";
   throw unknownFormat(words ? spanOf(words) : { file, start: 0, end: 0 }, words ? undefined : "the file is empty");
+}
+
+/** Stricter than `syntaxOf`, which takes any XML or JSON and leaves the rest to the readers. */
+export function isTopology(file: SourceFile): boolean {
+  const syntax = new Diagnostics().catching(() => syntaxOf(file));
+  if (syntax === "xml") return /<(\w+:)?(graphml|network)\b/.test(file.text);
+  if (syntax !== "yaml") return syntax !== undefined;
+  return YAML_KEY.test(file.text) || /"(dps|topology|hw_addr)"\s*:/.test(file.text);
 }
 
 export function unknownFormat(span: Span, message = "this is in no topology format that ofcc knows"): Refusal {

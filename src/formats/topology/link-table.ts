@@ -7,40 +7,12 @@ import { layoutOf, unknownColumns } from "../table-header.js";
 import { readTable, type Row } from "../table.js";
 import { TopologyBuilder, type LinkFacts } from "./builder.js";
 import { cellWord, numberWord } from "./cells.js";
+import { LINK_COLUMNS } from "./columns.js";
 import { fibreDelayMs } from "./delays.js";
 import { addEdges, type Edge } from "./edges.js";
 import { bitsPerSecondOf, millisecondsOf } from "./quantities.js";
 import type { Topology } from "./topology.js";
 import { amountOf, malformed, wholeOf, wordAt, type Word } from "./words.js";
-
-const FROM = ["source", "src", "node 1", "node a", "switch 1", "switch a", "from switch", "a end", "a", "u"];
-const TO = [
-  "target",
-  "destination",
-  "dest",
-  "dst",
-  "node 2",
-  "node b",
-  "switch 2",
-  "switch b",
-  "to switch",
-  "z end",
-  "b",
-  "v",
-];
-
-export const LINK_COLUMNS = {
-  from: { required: true, aliases: FROM },
-  to: { required: true, aliases: TO },
-  "from port": { aliases: [...FROM.map((end) => `${end} port`), "port 1", "port a"] },
-  "to port": { aliases: [...TO.map((end) => `${end} port`), "port 2", "port b"] },
-  delay: { aliases: ["delay ms", "latency", "latency ms", "ms"] },
-  "delay us": { aliases: ["latency us", "delay µs", "latency µs"] },
-  km: { aliases: ["length km", "distance km"] },
-  cost: { aliases: ["weight", "metric"] },
-  bandwidth: { aliases: ["bandwidth mbps", "speed", "speed mbps", "capacity", "capacity mbps", "bw", "mbps"] },
-  gbps: { aliases: ["bandwidth gbps", "speed gbps", "capacity gbps"] },
-} as const;
 
 type Key = keyof typeof LINK_COLUMNS;
 
