@@ -1,6 +1,7 @@
 // Tells a topology's format from its content alone.
 import { Diagnostics, Refusal } from "../../diagnostics/diagnostic.js";
 import type { SourceFile, Span } from "../../diagnostics/source.js";
+import { endOfLine } from "../lines.js";
 import { ASSOCIATION_COLUMNS } from "../movement/stream.js";
 import { hasHeader } from "../table-header.js";
 import { LINK_COLUMNS, LOCATION_COLUMNS, POSITION_COLUMNS } from "./columns.js";
@@ -11,12 +12,20 @@ export type Syntax =
 
 export const FAUCET_KEYS = ["dps", "include", "include-optional", "vlans", "acls", "meters", "routers"];
 const YAML_KEY = new RegExp(`^["']?(topology|${FAUCET_KEYS.join("|")})["']? *:`, "m");
+const JSON_OPENING = /^(\[\s*([[{\]]|$)|\{)/;
+const REMARKS = /^\s*(?:(?:#.*|\/\/.*|\/\*[^]*?\*\/)\s*)*/;
 
 export function syntaxOf(file: SourceFile): Syntax {
   const start = file.text.slice(0, 1 << 16);
   const opening = start.trimStart();
   if (opening[0] === "<") return "xml";
-  if (/^(\[\s*([[{\]]|$)|\{)/.test(opening) || YAML_KEY.test(file.text)) return "yaml";
+  if (JSON_OPENING.test(opening)) return "yaml";
+  const remarks = REMARKS.exec(start)![0];
+  const content = start.slice(remarks.length);
+  const isJson = JSON_OPENING.test(content);
+  if (isJson || content[0] === "<") refuseRemarks(file, remarks, isJson ? "JSON" : "XML");
+  refuseFence(file, start);
+  if (isJson || YAML_KEY.test(file.text)) return "yaml";
   if (opening.startsWith("?SNDlib") || /^NODES *\(/m.test(start)) return "sndlib";
   if (/^(?:[^#\n]{0,200}\s)?graph\s*\[/im.test(start)) return "gml";
   if (hasHeader(start, LINK_COLUMNS)) return "links";
@@ -30,7 +39,38 @@ export function syntaxOf(file: SourceFile): Syntax {
   if (shape === "nnn") return "pmed";
   if (shape === "nw") return "trace";
   if (shape === "wwn" || shape === "nwn" || shape === "wnn") return "rocketfuel";
-  throw unknownFormat(words ? spanOf(words) : { file, start: 0, end: 0 }, words ? undefined : "the file is empty");
+  if (words) throw unknownFormat(spanOf(words));
+  const message = /\S/.test(file.text) ? "the file is empty but for comments" : "the file is empty";
+  throw unknownFormat({ file, start: 0, end: 0 }, message, "Check the path, and that the export worked.");
+}
+
+/** JSON is read as YAML, which has `#` comments and no others. */
+function refuseRemarks(file: SourceFile, remarks: string, kind: "JSON" | "XML"): void {
+  const start = remarks.search(kind === "JSON" ? /(?<=^[ \t]*)\//m : /\S/);
+  if (start < 0) return;
+  const span = { file, start, end: endOfLine(file.text, start) };
+  throw unknownFormat(span, `${kind} cannot start with this comment`, `Remove the comments above the ${kind}.`);
+}
+
+/** Tables and lines of words are read past a fence. The parsers of the other formats would stumble on it. */
+function refuseFence(file: SourceFile, start: string): void {
+  const fence = /^(```|~~~).*\n/m.exec(start);
+  if (!fence) return;
+  const inside = start.slice(fence.index + fence[0].length).replace(REMARKS, "");
+  const kind = JSON_OPENING.test(inside)
+    ? "JSON"
+    : inside[0] === "<"
+      ? "XML"
+      : YAML_KEY.test(inside)
+        ? "YAML"
+        : /^graph\s*\[/im.test(inside) && "GML";
+  if (!kind) return;
+  const span = { file, start: fence.index, end: endOfLine(file.text, fence.index) };
+  throw unknownFormat(
+    span,
+    `this ${kind} is inside a Markdown fence`,
+    `Remove the ${fence[1]} lines, and any text outside them.`,
+  );
 }
 
 /** Stricter than `syntaxOf`, which takes any XML or JSON and leaves the rest to the readers. */
@@ -41,8 +81,10 @@ export function isTopology(file: SourceFile): boolean {
   return YAML_KEY.test(file.text) || /"(dps|topology|hw_addr)"\s*:/.test(file.text);
 }
 
-export function unknownFormat(span: Span, message = "this is in no topology format that ofcc knows"): Refusal {
-  return new Refusal("unknown-topology-format", span, message, {
-    hint: "A table needs a header, such as from,to,delay or ap,x,y. `ofcc import --help` lists the other formats.",
-  });
+export function unknownFormat(
+  span: Span,
+  message = "this is in no topology format that ofcc knows",
+  hint = "A table needs a header, such as from,to,delay or ap,x,y. `ofcc import --help` lists the other formats.",
+): Refusal {
+  return new Refusal("unknown-topology-format", span, message, { hint });
 }

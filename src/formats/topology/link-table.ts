@@ -1,8 +1,8 @@
 // A table with a row for each link: `from,to,delay`. An end may carry its port, as in `core:1`.
-import type { Diagnostics } from "../../diagnostics/diagnostic.js";
+import type { Diagnostics, Refusal } from "../../diagnostics/diagnostic.js";
 import type { SourceFile } from "../../diagnostics/source.js";
 import { LAST_PORT } from "../../support/vocabulary.js";
-import { listed } from "../../support/wording.js";
+import { listed, quoted } from "../../support/wording.js";
 import { layoutOf, unknownColumns } from "../table-header.js";
 import { readTable, type Row } from "../table.js";
 import { TopologyBuilder, type LinkFacts } from "./builder.js";
@@ -45,7 +45,19 @@ function endOf(row: Row<Key>, column: "from" | "to"): [Word, number | undefined]
   if (word.text === "") throw malformed(word, `this link has no "${column}"`);
   const [, name = word.text, suffix] = /^([^:]+):(\d+)$/.exec(word.text) ?? [];
   const port = numberWord(row, `${column} port`) ?? (suffix === undefined ? undefined : wordAt(word, suffix));
+  if (port && /[^\d.+-]/.test(port.text)) throw namedPort(port);
+  // It would pass for a switch of its own, and leave the network in pieces.
+  const named = port ? undefined : /^[^:]+:([a-z-]*\d+(?:\/\d+)+|eth\d+)$/i.exec(word.text)?.[1];
+  if (named) throw namedPort(wordAt(word, named));
   return [wordAt(word, name), port && wholeOf(port, "a port", 1, LAST_PORT)];
+}
+
+function namedPort(port: Word): Refusal {
+  return malformed(
+    port,
+    `a port must be a number, not ${quoted(port.text)}`,
+    "Write the interface's OpenFlow port number, which `ovs-ofctl show` lists. Or leave the port out, and ofcc makes one up.",
+  );
 }
 
 function factsOf(row: Row<Key>, ports: LinkFacts["ports"]): LinkFacts {

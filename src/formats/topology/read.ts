@@ -19,6 +19,7 @@ import { parseXml } from "./xml.js";
 import { parseYaml } from "./yaml.js";
 
 const CAMPUS: readonly Syntax[] = ["positions", "locations", "trace"];
+const OTHER_FORMATS = "`ofcc import --help` lists the formats.";
 
 /**
  * Reads one network in any known format, told apart by content. Some formats spread it over several files.
@@ -66,7 +67,7 @@ function readXml(file: SourceFile): Topology {
   const root = parseXml(file);
   if (root.name === "graphml") return readGraphml(root);
   if (root.name === "network") return readSndlibXml(root);
-  throw unknownFormat(root, "this XML is neither GraphML nor an SNDlib network");
+  throw unknownFormat(root, "this XML is neither GraphML nor an SNDlib network", OTHER_FORMATS);
 }
 
 function readYaml(sources: readonly SourceFile[], files: Files): Topology {
@@ -76,7 +77,7 @@ function readYaml(sources: readonly SourceFile[], files: Files): Topology {
     const keys = Object.keys(value ?? {});
     if (keys.includes("topology")) return "containerlab";
     if (keys.some((key) => FAUCET_KEYS.includes(key))) return "faucet";
-    throw unknownFormat({ file, start: 0, end: 1 }, "this is not a file of Faucet, containerlab or Ryu");
+    throw unknownFormat({ file, start: 0, end: 1 }, "this is not a file of Faucet, containerlab or Ryu", OTHER_FORMATS);
   });
   expectAlike(sources, formats);
   if (formats[0] === "ryu") return readRyu(documents);

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { damaged } from "../../support/damaged.js";
 import { SAMPLES } from "./samples.js";
-import { read, refusal } from "./support.js";
+import { read, refusal, wiring } from "./support.js";
 
 const { gml, graphml, sndlib, rocketfuel, pmed, pmedcap, faucet, containerlab, ryu, links, positions } = SAMPLES;
 const upTo = (text: string, end: string) => text.slice(0, text.indexOf(end));
@@ -45,6 +45,35 @@ test.each([
   ["<html></html>", /^1: unknown-topology-format/],
 ])("a damaged file gets an error with its line (%#)", (text, expected) => {
   expect(refusal(() => read(text))).toMatch(expected);
+});
+
+const fenced = (text: string) => `\`\`\`text\n${text}\n\`\`\`\n`;
+
+test.each([
+  [" \n", "the file is empty", "export worked"],
+  ["# nothing yet\n", "empty but for comments", "export worked"],
+  [fenced(ryu), "JSON is inside a Markdown fence", "Remove the ```"],
+  [`Here it is:\n\n${fenced(faucet)}`, "YAML is inside a Markdown fence", "text outside"],
+  [fenced(graphml), "XML is inside a Markdown fence", "Remove the ```"],
+  [fenced(gml), "GML is inside a Markdown fence", "Remove the ```"],
+  [`// saved today\n${ryu}`, "JSON cannot start with this comment", "Remove the comments"],
+  [`/* saved\ntoday */ ${ryu}`, "JSON cannot start with this comment", "Remove the comments"],
+  [`# saved today\n${graphml}`, "XML cannot start with this comment", "Remove the comments"],
+  ['{"nodes": []}', "not a file of Faucet", "lists the formats"],
+  ["from,to,src port\na,b,Gi0/1\n", "not `Gi0/1`", "OpenFlow port number"],
+  ["from,to\na:Gi0/1,b:2\n", "not `Gi0/1`", "OpenFlow port number"],
+  ["from,to\na:1,b:eth2\n", "not `eth2`", "OpenFlow port number"],
+])("the error and its hint name the cause (%#)", (text, message, hint) => {
+  const diagnostic = expect.objectContaining({
+    message: expect.stringContaining(message),
+    hint: expect.stringContaining(hint),
+  });
+  expect(() => read(text)).toThrow(expect.objectContaining({ diagnostic }));
+});
+
+test("JSON is read past # comments, and a table past a fence", () => {
+  expect(wiring(read(`# from http://ryu.example/links\n${ryu}`))).toEqual(wiring(read(ryu)));
+  expect(wiring(read(fenced(links)))).toEqual(wiring(read(links)));
 });
 
 test("files of different networks are not joined", () => {
