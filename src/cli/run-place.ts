@@ -12,6 +12,7 @@ import { assignmentOf, rankingOf, summedCurve, type Answered } from "../placemen
 import { lockPath, lockText } from "../placement/lock-file.js";
 import { changesFrom, pinOf } from "../placement/pins.js";
 import { figuresOf, reply, type Question } from "../placement/question.js";
+import { markDrained, remarksOn, remarksText, type Remarks } from "../placement/remarks.js";
 import { cachesNamed, policySiting, topologySiting } from "../placement/siting.js";
 import { placePolicy } from "../placement/solve.js";
 import { Survey } from "../placement/survey.js";
@@ -44,17 +45,33 @@ export async function runPlace(paths: string[], flags: PlaceFlags): Promise<void
       progress.stop();
     }
   });
-  if (lock) {
-    writeAtomically(lock.path, lock.text);
-    process.stderr.write(`Pinned ${counted(lock.count, "choice")} in ${lock.path}\n`);
-  }
+  if (lock) writeAtomically(lock.path, lock.text);
+  if (flags.write) process.stderr.write(`${pinningText({ report, lock })}\n`);
   if (flags.format === "json") printJson(report);
-  else process.stdout.write((await import("../output/placement-report.js")).placementText(report));
+  else process.stdout.write(await reportText(report));
 }
 
 interface Result {
-  readonly report: PlacementReport;
+  readonly report: Omit<PlacementReport, "details"> & { readonly details: readonly (PlacementDetails & Remarks)[] };
   readonly lock?: { readonly path: string; readonly text: string; readonly count: number };
+}
+
+function pinningText({ report, lock }: Result): string {
+  if (!lock) return "Nothing to pin, so no lock file was written";
+  if (lock.count > 0) return `Pinned ${counted(lock.count, "choice")} in ${lock.path}`;
+  return `${lock.path} now pins nothing: ${report.details.length > 0 ? "no user has demand" : "the policy has no placement"}`;
+}
+
+async function reportText(report: Result["report"]): Promise<string> {
+  const { placementText } = await import("../output/placement-report.js");
+  if (report.details.length === 0) return placementText(report);
+  const texts = report.details.map((details) => {
+    const placements = report.placements
+      .filter(({ name }) => name === details.name)
+      .map((record) => ({ ...record, chosen: markDrained(record.chosen, details) }));
+    return placementText({ placements, details: [details] }) + remarksText(details);
+  });
+  return texts.join("\n");
 }
 
 async function place(
@@ -82,8 +99,12 @@ async function place(
   if (!policy || diagnostics.failed) return undefined;
   if (!options.k) return policyResult(overridden(policy, options), files, diagnostics, options);
   const metric = options.metric ?? policy.network.metric;
-  const question = policySiting(new Survey(policy, files, diagnostics), { ...options, metric });
-  return diagnostics.failed ? undefined : sitingResult(policy.network.name, metric, question, diagnostics, options);
+  const survey = new Survey(policy, files, diagnostics);
+  const question = policySiting(survey, { ...options, metric });
+  if (diagnostics.failed) return undefined;
+  const { report } = sitingResult(policy.network.name, metric, question, diagnostics, options);
+  const assumedDemand = survey.demandOf(policy.users).size === 0 ? {} : undefined;
+  return { report: { ...report, details: [{ ...report.details[0], assumedDemand }] } };
 }
 
 function policyResult(policy: Policy, files: Files, diagnostics: Diagnostics, options: Options): Result | undefined {
@@ -98,11 +119,13 @@ function policyResult(policy: Policy, files: Files, diagnostics: Diagnostics, op
       metric,
       solver,
       ...studied(answers, perUser === "no", options.curve && !options.locked),
+      ...remarksOn(own),
       changes: pins && changesFrom(pins, own),
     };
   });
   const report = { placements: placementRecords(placed.map(({ solution }) => solution)), details };
-  if (!options.write) return { report };
+  // With no placement a lock is written only to clear its stale pins.
+  if (!options.write || (details.length === 0 && !pins)) return { report };
   const fresh = placed.flatMap((each) => pinOf(each) ?? []);
   return { report, lock: { path: lockPath(policy), text: lockText(fresh), count: fresh.length } };
 }

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { ALICE, CAMPUS } from "../placement/policies.js";
+import { ALICE, CAMPUS, network } from "../placement/policies.js";
 import { ofcc, scratch } from "../support/cli.js";
 import { parseValid } from "../support/schema.js";
 import { hasShared, sharedPath } from "../support/shared.js";
@@ -37,6 +38,40 @@ test.each([
   ["apart.txt -k 2", ["1", "3"], 6],
 ])("%s", (line, chosen, cost) => {
   expect(report(line).placements).toMatchObject([{ chosen, cost, bound: cost, optimal: true }]);
+});
+
+test.each(["", "per user;"])("marks a drained choice (%s)", (perUser) => {
+  const policy = `${network("a-b", { b: "drain" })}user u { ip 10.0.2.1; at b }\nplacement p { ${perUser} k 1 }`;
+  expect(place("-", policy).stdout).toMatch(/c_b \(drained\)[^]*gets no traffic/);
+  expect(report("-", policy)).toMatchObject({ placements: [{ chosen: ["c_b"] }], details: [{ drained: ["c_b"] }] });
+});
+
+test("says where every switch counts 1", () => {
+  const policy = `${CAMPUS}user u { ip 10.0.2.1 }\nrequests "log.csv"\nplacement p { k 1 }`;
+  const cwd = scratch({ "p.ofc": policy, "log.csv": "url,client\n/x,stranger\n" });
+  for (const flags of [[], ["-k", "1"]]) {
+    const { stdout, stderr } = ofcc(["place", "p.ofc", ...flags], { cwd });
+    expect(stdout).toContain("No demand was found, so every switch counts 1.");
+    expect(stderr).toContain("counts every switch 1");
+  }
+  expect(parseValid("place", ofcc(["place", "p.ofc", "--json"], { cwd }).stdout).details[0].assumedDemand).toEqual({});
+});
+
+test("with no placement, --write only clears an old lock", () => {
+  const cwd = scratch({
+    "p.ofc": CAMPUS,
+    "q.ofc": CAMPUS,
+    "q.ofc.lock": '{"format":1,"placements":[{"name":"p","k":1,"chosen":["c_root"]}]}',
+  });
+  expect(ofcc(["place", "p.ofc", "--write"], { cwd })).toMatchObject({
+    status: 0,
+    stderr: "Nothing to pin, so no lock file was written\n",
+  });
+  expect(readdirSync(cwd)).not.toContain("p.ofc.lock");
+  expect(ofcc(["place", "q.ofc", "--write"], { cwd }).stderr).toBe(
+    "q.ofc.lock now pins nothing: the policy has no placement\n",
+  );
+  expect(parseValid("lock", readFileSync(join(cwd, "q.ofc.lock"), "utf8")).placements).toEqual([]);
 });
 
 test("row-sum shows the whole ranking", () => {

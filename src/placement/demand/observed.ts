@@ -22,7 +22,8 @@ export function observedDemand(policy: Policy, files: Files, diagnostics: Diagno
     const named = source.paths.length === 1 ? `this ${what}` : `these ${what}s`;
     diagnostics.catching(() => {
       add(own, skipped);
-      skipped.report(diagnostics, named, source.span);
+      const hint = "No demand is left of it. A placement whose users have none counts every switch 1.";
+      skipped.report(diagnostics, named, source.span, own.size === 0 ? hint : undefined);
       if (own.size === 0 && skipped.total === 0)
         diagnostics.report("no-records", source.span, `found no record in ${named}`, {
           hint: "Check that the export worked, and that the path names the right files.",
