@@ -28,6 +28,7 @@ export interface PlaceFlags {
   readonly serves?: number;
   readonly effort?: number;
   readonly curve: boolean;
+  readonly upTo?: number;
   readonly write?: boolean;
   readonly locked?: boolean;
   readonly format: string;
@@ -118,7 +119,7 @@ function policyResult(policy: Policy, files: Files, diagnostics: Diagnostics, op
       name,
       metric,
       solver,
-      ...studied(answers, perUser === "no", options.curve && !options.locked),
+      ...studied(answers, perUser === "no", options),
       ...remarksOn(own),
       changes: pins && changesFrom(pins, own),
     };
@@ -135,13 +136,13 @@ function sitingResult(
   metric: Metric,
   question: Question,
   diagnostics: Diagnostics,
-  { curve }: Options,
+  options: Options,
   labels?: ReadonlyMap<string, string | undefined>,
 ): Result {
   const answer = { question, reply: reply(question, diagnostics) };
   const chosen = answer.reply.sites.map((site) => question.siteNames[site]);
   const labelled = chosen.map((id) => [id, labels?.get(id) ?? id]).filter(([id, label]) => label !== id);
-  const details = { name, metric, solver: question.solver, ...studied([answer], true, curve) };
+  const details = { name, metric, solver: question.solver, ...studied([answer], true, options) };
   return {
     report: {
       placements: [{ name, chosen, ...figuresOf(answer.reply) }],
@@ -150,10 +151,14 @@ function sitingResult(
   };
 }
 
-function studied(answers: readonly Answered[], isShared: boolean, hasCurve: boolean): Partial<PlacementDetails> {
+function studied(
+  answers: readonly Answered[],
+  isShared: boolean,
+  { curve, locked, upTo }: Options,
+): Partial<PlacementDetails> {
   const [first] = answers;
   return {
-    curve: hasCurve ? summedCurve(answers) : undefined,
+    curve: curve && !locked ? summedCurve(answers, upTo) : undefined,
     ranking: first?.question.solver === "row-sum" ? rankingOf(first.question) : undefined,
     assigned: isShared ? assignmentOf(first) : undefined,
   };

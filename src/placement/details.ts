@@ -21,15 +21,17 @@ export interface CurvePoint {
   readonly optimal?: boolean;
 }
 
-/** Summed over the answers, for each k that all of them can meet. */
-export function summedCurve(answers: readonly Answered[]): CurvePoint[] {
+/** Summed over the answers, for each k that all of them can meet. `upTo` carries it on past the k that was chosen. */
+export function summedCurve(answers: readonly Answered[], upTo = 0): CurvePoint[] {
   // Users who share the room of caches cannot be solved one by one.
   if (answers.length > 1 && answers.some(({ question }) => question.problem.limits)) return [];
   const last = answers.reduce((most, { reply }) => Math.max(most, reply.k), 0);
   const curves = new Map<Question, readonly Point[]>();
   const sums = new Map<number, { count: number; cost: number; bound: number }>();
   for (const answer of answers) {
-    for (const { k, cost, bound = NaN } of remember(curves, answer.question, () => curveUpTo(answer, last))) {
+    for (const { k, cost, bound = NaN } of remember(curves, answer.question, () =>
+      extended(curveUpTo(answer, last), answer.question, upTo),
+    )) {
       const sum = remember(sums, k, () => ({ count: 0, cost: 0, bound: 0 }));
       Object.assign(sum, { count: sum.count + 1, cost: sum.cost + cost, bound: sum.bound + bound });
     }
@@ -47,6 +49,13 @@ function curveUpTo({ question, reply }: Answered, last: number): Point[] {
   const skips = question.solver === "single-median" || end < first;
   const others = reaches ? reply.curve! : skips ? [] : curveOf(question, first, end);
   return [...others.filter(({ k }) => k !== reply.k), reply];
+}
+
+/** The further points have steps of their own, so that asking for them changes none of the others. */
+function extended(points: Point[], question: Question, upTo: number): Point[] {
+  const first = points.reduce((most, { k }) => Math.max(most, k), 0) + 1;
+  const last = Math.min(upTo, question.problem.sites.length);
+  return first > last || question.solver === "single-median" ? points : [...points, ...curveOf(question, first, last)];
 }
 
 export function rankingOf({ problem, siteNames }: Question): { name: string; sum: number }[] {

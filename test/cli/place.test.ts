@@ -74,6 +74,19 @@ test("with no placement, --write only clears an old lock", () => {
   expect(parseValid("lock", readFileSync(join(cwd, "q.ofc.lock"), "utf8")).placements).toEqual([]);
 });
 
+test.each([
+  ["-", "k 1", "1,19 2,8 3,0"],
+  ["-", "per user; k 1", "1,19 2,8 3,0"],
+  ["-", "k auto 1..2", "1,19 2,8 3,0"],
+  ["- -k 1", "k 1", "1,19 2,8 3,0"],
+  ["- --among c_ap1,c_ap4", "k 1", "1,20 2,8"],
+])("--up-to shows what more caches would save: %s, %s", (line, body, points) => {
+  const policy = `${CAMPUS}${ALICE}placement p { ${body} }`;
+  const { placements, details } = report(`${line} --up-to 3`, policy);
+  expect(details[0].curve.map(({ k, cost }: { k: number; cost: number }) => [k, cost]).join(" ")).toBe(points);
+  expect(placements).toEqual(report(line, policy).placements);
+});
+
 test("row-sum shows the whole ranking", () => {
   const { ranking } = report("ring.txt --solver row-sum").details[0];
   expect(ranking.map(Object.values).join(" ")).toBe("4,20 1,21 5,23 2,30 3,38");
@@ -88,6 +101,8 @@ test.each([
   ["apart.txt", "{1, 2}, {3, 4}"],
   ["ring.txt -k 6", "cannot choose 6 among 5"],
   ["ring.txt -k 0", "whole number"],
+  ["ring.txt --up-to 0", "whole number"],
+  ["ring.txt --up-to 3 --no-curve", "cannot be used with"],
   ["ring.txt --metric delay", "missing-delay"],
   ["ring.txt --write", "only a policy has a lock file"],
   ["policy.ofc -k 2 --write", "cannot be used with"],

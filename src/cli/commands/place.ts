@@ -8,6 +8,7 @@ const EXAMPLES = `
 Examples:
   ofcc place policy.ofc                  solve the policy's placements
   ofcc place policy.ofc --write          and pin them in policy.ofc.lock
+  ofcc place policy.ofc --up-to 5        what would more caches save?
   ofcc place policy.ofc -k 3             which three switches should get a cache?
   ofcc place backbone.graphml -k auto    the same for a graph file, and how many`;
 
@@ -21,6 +22,11 @@ export function register(program: Command): void {
     .option("--among <group>", "the candidates: a group, or names with commas between", parseNames)
     .option("--serves <demand>", "with -k or a graph file: the most demand for each cache", parseAmount)
     .option("--effort <times>", "search this many times as long, counted in steps", parseAmount)
+    .addOption(
+      new Option("--up-to <k>", "show the cost for each k up to this one")
+        .argParser(parseCount)
+        .conflicts(["curve", "locked"]),
+    )
     .option("--no-curve", "leave out the cost for each k")
     .addOption(new Option("--write", "pin the choices in the lock file").conflicts(["k", "among", "locked"]))
     .addOption(
@@ -36,6 +42,11 @@ function parseK(text: string): Placement["k"] {
   if (first <= last) return { auto: true, range: { first, last } };
   if (/^[1-9]\d{0,8}$/.test(text)) return Number(text);
   throw new InvalidArgumentError("Give a whole number from 1 up, auto, or a rising range such as 2..8.");
+}
+
+function parseCount(text: string): number {
+  if (/^[1-9]\d{0,8}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError("Give a whole number from 1 up.");
 }
 
 /** Left whole, since a node's id may hold a comma. */
