@@ -47,6 +47,19 @@ test.each([
   expect(solved(text, lock(...pins), { afresh: true }).found).toEqual([]);
 });
 
+test.each([
+  ["k 2; among c_ap1, c_right, c_root", []],
+  ["k 2; among c_ap1, c_right", []],
+  ["k auto; among c_ap1, c_right, c_root", []],
+  ["k 3; among c_ap1, c_right", []],
+  ["k 3; among c_ap1, c_right, c_root", ["stale-lock"]],
+  ["among c_ap1, c_right", []],
+  ["among c_ap1, c_right, c_root", ["stale-lock"]],
+])("another candidate matters only where more must be chosen: %s", (body, codes) => {
+  const { found } = solved(HOME.replace("k 2", body), lock(PIN));
+  expect(found.map(({ code }) => code)).toEqual(codes);
+});
+
 test("a stale pin is reported at its line", () => {
   expect(lineOf(solved(HOME, lock(PIN, { ...PIN, user: "zed" })).found[0].span!)).toBe(5);
 });
