@@ -41,7 +41,7 @@ function spellingsOf(nodes: readonly TopologyNode[]): Spellings {
   for (const { id, label } of nodes) {
     if (label) for (const spelling of [label, `${id} (${label})`]) append(labels, spelling, id);
   }
-  return new Map([
+  return new Map<string, readonly string[]>([
     ...nodes.map(({ id }, index) => [imported[index], [id]] as const),
     ...labels,
     ...nodes.map(({ id }) => [id, [id]] as const),

@@ -78,7 +78,7 @@ export function isTopology(file: SourceFile): boolean {
   const syntax = new Diagnostics().catching(() => syntaxOf(file));
   if (syntax === "xml") return /<(\w+:)?(graphml|network)\b/.test(file.text);
   if (syntax !== "yaml") return syntax !== undefined;
-  return YAML_KEY.test(file.text) || /"(dps|topology|hw_addr)"\s*:/.test(file.text);
+  return YAML_KEY.test(file.text) || /"(dps|topology|port_no)"\s*:/.test(file.text);
 }
 
 export function unknownFormat(
