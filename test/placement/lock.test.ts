@@ -51,11 +51,9 @@ test.each([
   ["k 2; among c_ap1, c_right, c_root", []],
   ["k 2; among c_ap1, c_right", []],
   ["k auto; among c_ap1, c_right, c_root", []],
-  ["k 3; among c_ap1, c_right", []],
-  ["k 3; among c_ap1, c_right, c_root", ["stale-lock"]],
   ["among c_ap1, c_right", []],
   ["among c_ap1, c_right, c_root", ["stale-lock"]],
-])("another candidate matters only where more must be chosen: %s", (body, codes) => {
+])("another candidate matters only where no k is written: %s", (body, codes) => {
   const { found } = solved(HOME.replace("k 2", body), lock(PIN));
   expect(found.map(({ code }) => code)).toEqual(codes);
 });

@@ -41,6 +41,6 @@ export const placementCodes = {
     severity: "error",
     summary: "The lock file no longer fits the policy.",
     explanation:
-      "A placement or a pinned user has come or gone, a pinned cache is no longer a candidate, `k` no longer allows the pinned number, or the pinned caches can no longer reach or serve the demand. A new candidate makes the lock stale only where the placement must then choose more caches: it has no `k`, or had fewer candidates than `k`. ofcc does not choose again by itself, because that would move users. Run `ofcc place POLICY --write`, review what changes in the lock file, and commit it.",
+      "A placement or a pinned user has come or gone, a pinned cache is no longer a candidate, `k` no longer allows the pinned number, or the pinned caches can no longer reach or serve the demand. A new candidate makes the lock stale only where the placement has no `k`, and so takes every candidate. ofcc does not choose again by itself, because that would move users. Run `ofcc place POLICY --write`, review what changes in the lock file, and commit it.",
   },
 } as const satisfies CatalogueSection;
