@@ -12,6 +12,7 @@ import { assignmentOf, rankingOf, summedCurve, type Answered } from "../placemen
 import { lockPath, lockText } from "../placement/lock-file.js";
 import { changesFrom, pinOf } from "../placement/pins.js";
 import { figuresOf, reply, type Question } from "../placement/question.js";
+import { markDrained, remarksOn, remarksText, type Remarks } from "../placement/remarks.js";
 import { cachesNamed, policySiting, topologySiting } from "../placement/siting.js";
 import { placePolicy } from "../placement/solve.js";
 import { Survey } from "../placement/survey.js";
@@ -27,6 +28,7 @@ export interface PlaceFlags {
   readonly serves?: number;
   readonly effort?: number;
   readonly curve: boolean;
+  readonly upTo?: number;
   readonly write?: boolean;
   readonly locked?: boolean;
   readonly format: string;
@@ -44,17 +46,33 @@ export async function runPlace(paths: string[], flags: PlaceFlags): Promise<void
       progress.stop();
     }
   });
-  if (lock) {
-    writeAtomically(lock.path, lock.text);
-    process.stderr.write(`Pinned ${counted(lock.count, "choice")} in ${lock.path}\n`);
-  }
+  if (lock) writeAtomically(lock.path, lock.text);
+  if (flags.write) process.stderr.write(`${pinningText({ report, lock })}\n`);
   if (flags.format === "json") printJson(report);
-  else process.stdout.write((await import("../output/placement-report.js")).placementText(report));
+  else process.stdout.write(await reportText(report));
 }
 
 interface Result {
-  readonly report: PlacementReport;
+  readonly report: Omit<PlacementReport, "details"> & { readonly details: readonly (PlacementDetails & Remarks)[] };
   readonly lock?: { readonly path: string; readonly text: string; readonly count: number };
+}
+
+function pinningText({ report, lock }: Result): string {
+  if (!lock) return "Nothing to pin, so no lock file was written";
+  if (lock.count > 0) return `Pinned ${counted(lock.count, "choice")} in ${lock.path}`;
+  return `${lock.path} now pins nothing: ${report.details.length > 0 ? "no user has demand" : "the policy has no placement"}`;
+}
+
+async function reportText(report: Result["report"]): Promise<string> {
+  const { placementText } = await import("../output/placement-report.js");
+  if (report.details.length === 0) return placementText(report);
+  const texts = report.details.map((details) => {
+    const placements = report.placements
+      .filter(({ name }) => name === details.name)
+      .map((record) => ({ ...record, chosen: markDrained(record.chosen, details) }));
+    return placementText({ placements, details: [details] }) + remarksText(details);
+  });
+  return texts.join("\n");
 }
 
 async function place(
@@ -67,7 +85,7 @@ async function place(
   if (!isPolicy(files, path)) {
     if (options.write || options.locked)
       throw badUsage("only a policy has a lock file", "`ofcc import` makes a policy from a graph file.");
-    const topology = (await import("../formats/topology/read.js")).readTopology(files, path, ...morePaths);
+    const topology = (await import("../formats/topology/read.js")).readTopology(files, paths, diagnostics);
     const metric = options.metric ?? topology.metric;
     const name = topology.name ?? posix.parse(path).name;
     const labels = new Map(topology.nodes.map(({ id, label }) => [id, label]));
@@ -82,8 +100,12 @@ async function place(
   if (!policy || diagnostics.failed) return undefined;
   if (!options.k) return policyResult(overridden(policy, options), files, diagnostics, options);
   const metric = options.metric ?? policy.network.metric;
-  const question = policySiting(new Survey(policy, files, diagnostics), { ...options, metric });
-  return diagnostics.failed ? undefined : sitingResult(policy.network.name, metric, question, diagnostics, options);
+  const survey = new Survey(policy, files, diagnostics);
+  const question = policySiting(survey, { ...options, metric });
+  if (diagnostics.failed) return undefined;
+  const { report } = sitingResult(policy.network.name, metric, question, diagnostics, options);
+  const assumedDemand = survey.demandOf(policy.users).size === 0 ? {} : undefined;
+  return { report: { ...report, details: [{ ...report.details[0], assumedDemand }] } };
 }
 
 function policyResult(policy: Policy, files: Files, diagnostics: Diagnostics, options: Options): Result | undefined {
@@ -97,12 +119,14 @@ function policyResult(policy: Policy, files: Files, diagnostics: Diagnostics, op
       name,
       metric,
       solver,
-      ...studied(answers, perUser === "no", options.curve && !options.locked),
+      ...studied(answers, perUser === "no", options),
+      ...remarksOn(own),
       changes: pins && changesFrom(pins, own),
     };
   });
   const report = { placements: placementRecords(placed.map(({ solution }) => solution)), details };
-  if (!options.write) return { report };
+  // With no placement a lock is written only to clear its stale pins.
+  if (!options.write || (details.length === 0 && !pins)) return { report };
   const fresh = placed.flatMap((each) => pinOf(each) ?? []);
   return { report, lock: { path: lockPath(policy), text: lockText(fresh), count: fresh.length } };
 }
@@ -112,13 +136,13 @@ function sitingResult(
   metric: Metric,
   question: Question,
   diagnostics: Diagnostics,
-  { curve }: Options,
+  options: Options,
   labels?: ReadonlyMap<string, string | undefined>,
 ): Result {
   const answer = { question, reply: reply(question, diagnostics) };
   const chosen = answer.reply.sites.map((site) => question.siteNames[site]);
   const labelled = chosen.map((id) => [id, labels?.get(id) ?? id]).filter(([id, label]) => label !== id);
-  const details = { name, metric, solver: question.solver, ...studied([answer], true, curve) };
+  const details = { name, metric, solver: question.solver, ...studied([answer], true, options) };
   return {
     report: {
       placements: [{ name, chosen, ...figuresOf(answer.reply) }],
@@ -127,10 +151,14 @@ function sitingResult(
   };
 }
 
-function studied(answers: readonly Answered[], isShared: boolean, hasCurve: boolean): Partial<PlacementDetails> {
+function studied(
+  answers: readonly Answered[],
+  isShared: boolean,
+  { curve, locked, upTo }: Options,
+): Partial<PlacementDetails> {
   const [first] = answers;
   return {
-    curve: hasCurve ? summedCurve(answers) : undefined,
+    curve: curve && !locked ? summedCurve(answers, upTo) : undefined,
     ranking: first?.question.solver === "row-sum" ? rankingOf(first.question) : undefined,
     assigned: isShared ? assignmentOf(first) : undefined,
   };

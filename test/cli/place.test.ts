@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { ALICE, CAMPUS } from "../placement/policies.js";
+import { ALICE, CAMPUS, network } from "../placement/policies.js";
 import { ofcc, scratch } from "../support/cli.js";
 import { parseValid } from "../support/schema.js";
 import { hasShared, sharedPath } from "../support/shared.js";
@@ -39,6 +40,53 @@ test.each([
   expect(report(line).placements).toMatchObject([{ chosen, cost, bound: cost, optimal: true }]);
 });
 
+test.each(["", "per user;"])("marks a drained choice (%s)", (perUser) => {
+  const policy = `${network("a-b", { b: "drain" })}user u { ip 10.0.2.1; at b }\nplacement p { ${perUser} k 1 }`;
+  expect(place("-", policy).stdout).toMatch(/c_b \(drained\)[^]*gets no traffic/);
+  expect(report("-", policy)).toMatchObject({ placements: [{ chosen: ["c_b"] }], details: [{ drained: ["c_b"] }] });
+});
+
+test("says where every switch counts 1", () => {
+  const policy = `${CAMPUS}user u { ip 10.0.2.1 }\nrequests "log.csv"\nplacement p { k 1 }`;
+  const cwd = scratch({ "p.ofc": policy, "log.csv": "url,client\n/x,stranger\n" });
+  for (const flags of [[], ["-k", "1"]]) {
+    const { stdout, stderr } = ofcc(["place", "p.ofc", ...flags], { cwd });
+    expect(stdout).toContain("No demand was found, so every switch counts 1.");
+    expect(stderr).toContain("counts every switch 1");
+  }
+  expect(parseValid("place", ofcc(["place", "p.ofc", "--json"], { cwd }).stdout).details[0].assumedDemand).toEqual({});
+});
+
+test("with no placement, --write only clears an old lock", () => {
+  const cwd = scratch({
+    "p.ofc": CAMPUS,
+    "q.ofc": CAMPUS,
+    "q.ofc.lock": '{"format":1,"placements":[{"name":"p","k":1,"chosen":["c_root"]}]}',
+  });
+  expect(ofcc(["place", "p.ofc", "--write"], { cwd })).toMatchObject({
+    status: 0,
+    stderr: "Nothing to pin, so no lock file was written\n",
+  });
+  expect(readdirSync(cwd)).not.toContain("p.ofc.lock");
+  expect(ofcc(["place", "q.ofc", "--write"], { cwd }).stderr).toBe(
+    "q.ofc.lock now pins nothing: the policy has no placement\n",
+  );
+  expect(parseValid("lock", readFileSync(join(cwd, "q.ofc.lock"), "utf8")).placements).toEqual([]);
+});
+
+test.each([
+  ["-", "k 1", "1,19 2,8 3,0"],
+  ["-", "per user; k 1", "1,19 2,8 3,0"],
+  ["-", "k auto 1..2", "1,19 2,8 3,0"],
+  ["- -k 1", "k 1", "1,19 2,8 3,0"],
+  ["- --among c_ap1,c_ap4", "k 1", "1,20 2,8"],
+])("--up-to shows what more caches would save: %s, %s", (line, body, points) => {
+  const policy = `${CAMPUS}${ALICE}placement p { ${body} }`;
+  const { placements, details } = report(`${line} --up-to 3`, policy);
+  expect(details[0].curve.map(({ k, cost }: { k: number; cost: number }) => [k, cost]).join(" ")).toBe(points);
+  expect(placements).toEqual(report(line, policy).placements);
+});
+
 test("row-sum shows the whole ranking", () => {
   const { ranking } = report("ring.txt --solver row-sum").details[0];
   expect(ranking.map(Object.values).join(" ")).toBe("4,20 1,21 5,23 2,30 3,38");
@@ -53,6 +101,8 @@ test.each([
   ["apart.txt", "{1, 2}, {3, 4}"],
   ["ring.txt -k 6", "cannot choose 6 among 5"],
   ["ring.txt -k 0", "whole number"],
+  ["ring.txt --up-to 0", "whole number"],
+  ["ring.txt --up-to 3 --no-curve", "cannot be used with"],
   ["ring.txt --metric delay", "missing-delay"],
   ["ring.txt --write", "only a policy has a lock file"],
   ["policy.ofc -k 2 --write", "cannot be used with"],

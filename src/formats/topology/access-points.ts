@@ -1,4 +1,5 @@
 // Reads access points: a table of their positions, and association traces that name them.
+import type { Diagnostics } from "../../diagnostics/diagnostic.js";
 import type { SourceFile } from "../../diagnostics/source.js";
 import { remember } from "../../support/maps.js";
 import { counted, listed } from "../../support/wording.js";
@@ -11,38 +12,27 @@ import { locationOf } from "./attributes.js";
 import { TopologyBuilder } from "./builder.js";
 import { buildCampus, type AccessPoint } from "./campus.js";
 import { cellWord, numberWord } from "./cells.js";
+import { LOCATION_COLUMNS, POSITION_COLUMNS } from "./columns.js";
 import { MOST_NODES, tooLarge } from "./limits.js";
 import type { Point, Topology } from "./topology.js";
 import { malformed, numberOf, type Word } from "./words.js";
 
-const NAME = { required: true, aliases: ["access point", "ap name", "name", "hostname", "id"] } as const;
-const axis = (letter: string): string[] =>
-  ["m", "coordinate", "coordinate m", "coordinate -1 unknown", "coord", "position"].map((rest) => `${letter} ${rest}`);
-
-export const POSITION_COLUMNS = {
-  ap: NAME,
-  x: { required: true, aliases: [...axis("x"), "easting"] },
-  y: { required: true, aliases: [...axis("y"), "northing"] },
-  building: { aliases: ["site"] },
-} as const;
-
-export const LOCATION_COLUMNS = {
-  ap: NAME,
-  longitude: { required: true, aliases: ["lon", "lng", "long"] },
-  latitude: { required: true, aliases: ["lat"] },
-  building: POSITION_COLUMNS.building,
-} as const;
-
 const METRES_PER_DEGREE = 111_195;
 
-export function readAccessPoints(tables: {
-  positions: readonly SourceFile[];
-  locations: readonly SourceFile[];
-  traces: readonly SourceFile[];
-}): Topology {
+export function readAccessPoints(
+  tables: {
+    positions: readonly SourceFile[];
+    locations: readonly SourceFile[];
+    traces: readonly SourceFile[];
+  },
+  diagnostics: Diagnostics,
+): Topology {
   const { positions, locations, traces } = tables;
   const builder = new TopologyBuilder(positions[0] ?? locations[0] ?? traces[0], "access-points");
-  const points = [...positions.flatMap(readPositions), ...readLocations(locations)];
+  const points = [
+    ...positions.flatMap((file) => readPositions(file, diagnostics)),
+    ...readLocations(locations, diagnostics),
+  ];
   if (positions.length > 0) builder.notes.push("Took positions as metres.");
 
   const visits = readVisits(traces, builder.notes);
@@ -66,8 +56,8 @@ export function readAccessPoints(tables: {
   return builder.finish({ metric: "depth", visitors: traces.length > 0 ? visitors : undefined });
 }
 
-function readPositions(file: SourceFile): AccessPoint[] {
-  return rowsIn(file, POSITION_COLUMNS).map((row) => {
+function readPositions(file: SourceFile, diagnostics: Diagnostics): AccessPoint[] {
+  return rowsIn(file, POSITION_COLUMNS, diagnostics).map((row) => {
     const [x, y] = bothOrNeither(row, "x", "y").map((word) => numberOf(word, "a position"));
     // Dartmouth's survey marks an unknown position so.
     return accessPoint(row, x === undefined || (x === -1 && y === -1) ? undefined : { x, y });
@@ -75,10 +65,10 @@ function readPositions(file: SourceFile): AccessPoint[] {
 }
 
 /** A campus is small enough to be flat. */
-function readLocations(sources: readonly SourceFile[]): AccessPoint[] {
+function readLocations(sources: readonly SourceFile[], diagnostics: Diagnostics): AccessPoint[] {
   let squeeze: number | undefined;
   return sources
-    .flatMap((file) => rowsIn(file, LOCATION_COLUMNS))
+    .flatMap((file) => rowsIn(file, LOCATION_COLUMNS, diagnostics))
     .map((row) => {
       const [longitude, latitude] = bothOrNeither(row, "longitude", "latitude", true);
       const location = locationOf(longitude, latitude);
@@ -88,9 +78,9 @@ function readLocations(sources: readonly SourceFile[]): AccessPoint[] {
     });
 }
 
-function rowsIn<Key extends string>(file: SourceFile, columns: Columns<Key>): Row<Key>[] {
+function rowsIn<Key extends string>(file: SourceFile, columns: Columns<Key>, diagnostics: Diagnostics): Row<Key>[] {
   const rows: Row<Key>[] = [];
-  for (const row of readTable(file, columns)) {
+  for (const row of readTable(file, columns, undefined, (warning) => diagnostics.add(warning))) {
     if (rows.push(row) > MOST_NODES) throw tooLarge(row.span(), `${MOST_NODES} nodes`);
   }
   return rows;

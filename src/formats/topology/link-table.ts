@@ -1,54 +1,27 @@
 // A table with a row for each link: `from,to,delay`. An end may carry its port, as in `core:1`.
+import type { Diagnostics, Refusal } from "../../diagnostics/diagnostic.js";
 import type { SourceFile } from "../../diagnostics/source.js";
 import { LAST_PORT } from "../../support/vocabulary.js";
-import { listed } from "../../support/wording.js";
+import { listed, quoted } from "../../support/wording.js";
 import { layoutOf, unknownColumns } from "../table-header.js";
 import { readTable, type Row } from "../table.js";
 import { TopologyBuilder, type LinkFacts } from "./builder.js";
 import { cellWord, numberWord } from "./cells.js";
+import { LINK_COLUMNS } from "./columns.js";
 import { fibreDelayMs } from "./delays.js";
 import { addEdges, type Edge } from "./edges.js";
 import { bitsPerSecondOf, millisecondsOf } from "./quantities.js";
 import type { Topology } from "./topology.js";
 import { amountOf, malformed, wholeOf, wordAt, type Word } from "./words.js";
 
-const FROM = ["source", "src", "node 1", "node a", "switch 1", "switch a", "from switch", "a end", "a", "u"];
-const TO = [
-  "target",
-  "destination",
-  "dest",
-  "dst",
-  "node 2",
-  "node b",
-  "switch 2",
-  "switch b",
-  "to switch",
-  "z end",
-  "b",
-  "v",
-];
-
-export const LINK_COLUMNS = {
-  from: { required: true, aliases: FROM },
-  to: { required: true, aliases: TO },
-  "from port": { aliases: [...FROM.map((end) => `${end} port`), "port 1", "port a"] },
-  "to port": { aliases: [...TO.map((end) => `${end} port`), "port 2", "port b"] },
-  delay: { aliases: ["delay ms", "latency", "latency ms", "ms"] },
-  "delay us": { aliases: ["latency us", "delay µs", "latency µs"] },
-  km: { aliases: ["length km", "distance km"] },
-  cost: { aliases: ["weight", "metric"] },
-  bandwidth: { aliases: ["bandwidth mbps", "speed", "speed mbps", "capacity", "capacity mbps", "bw", "mbps"] },
-  gbps: { aliases: ["bandwidth gbps", "speed gbps", "capacity gbps"] },
-} as const;
-
 type Key = keyof typeof LINK_COLUMNS;
 
-export function readLinkTable(sources: readonly SourceFile[]): Topology {
+export function readLinkTable(sources: readonly SourceFile[], diagnostics: Diagnostics): Topology {
   const builder = new TopologyBuilder(sources[0], "links");
   const notes = new Set<string>();
   function* edges(): Generator<Edge> {
     for (const file of sources) {
-      for (const row of readTable(file, LINK_COLUMNS)) {
+      for (const row of readTable(file, LINK_COLUMNS, undefined, (warning) => diagnostics.add(warning))) {
         const [source, fromPort] = endOf(row, "from");
         const [target, toPort] = endOf(row, "to");
         builder.mention(source);
@@ -72,7 +45,19 @@ function endOf(row: Row<Key>, column: "from" | "to"): [Word, number | undefined]
   if (word.text === "") throw malformed(word, `this link has no "${column}"`);
   const [, name = word.text, suffix] = /^([^:]+):(\d+)$/.exec(word.text) ?? [];
   const port = numberWord(row, `${column} port`) ?? (suffix === undefined ? undefined : wordAt(word, suffix));
+  if (port && /[^\d.+-]/.test(port.text)) throw namedPort(port);
+  // It would pass for a switch of its own, and leave the network in pieces.
+  const named = port ? undefined : /^[^:]+:([a-z-]*\d+(?:\/\d+)+|eth\d+)$/i.exec(word.text)?.[1];
+  if (named) throw namedPort(wordAt(word, named));
   return [wordAt(word, name), port && wholeOf(port, "a port", 1, LAST_PORT)];
+}
+
+function namedPort(port: Word): Refusal {
+  return malformed(
+    port,
+    `a port must be a number, not ${quoted(port.text)}`,
+    "Write the interface's OpenFlow port number, which `ovs-ofctl show` lists. Or leave the port out, and ofcc makes one up.",
+  );
 }
 
 function factsOf(row: Row<Key>, ports: LinkFacts["ports"]): LinkFacts {

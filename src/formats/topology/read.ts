@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import { Refusal } from "../../diagnostics/diagnostic.js";
+import { Refusal, type Diagnostics } from "../../diagnostics/diagnostic.js";
 import type { SourceFile } from "../../diagnostics/source.js";
 import type { Files } from "../files.js";
 import { readText } from "../text.js";
@@ -19,13 +19,14 @@ import { parseXml } from "./xml.js";
 import { parseYaml } from "./yaml.js";
 
 const CAMPUS: readonly Syntax[] = ["positions", "locations", "trace"];
+const OTHER_FORMATS = "`ofcc import --help` lists the formats.";
 
 /**
  * Reads one network in any known format, told apart by content. Some formats spread it over several files.
  * Throws a `Refusal` that has the line at fault.
  */
-export function readTopology(files: Files, path: string, ...morePaths: string[]): Topology {
-  const paths = new Map([path, ...morePaths].map((each) => [files.identity(each), each]));
+export function readTopology(files: Files, given: readonly string[], diagnostics: Diagnostics): Topology {
+  const paths = new Map(given.map((each) => [files.identity(each), each]));
   const sources = [...paths.values()].map((each) => readText(files, each, posix.basename(each)));
   const syntaxes = sources.map(syntaxOf);
   const having = (syntax: Syntax): SourceFile[] => sources.filter((_, index) => syntaxes[index] === syntax);
@@ -47,15 +48,18 @@ export function readTopology(files: Files, path: string, ...morePaths: string[])
     case "rocketfuel":
       return readRocketfuel(sources);
     case "links":
-      return readLinkTable(sources);
+      return readLinkTable(sources, diagnostics);
     default:
       // Metres and degrees have no common origin.
       if (syntaxes.includes("positions") && syntaxes.includes("locations")) throw separate(having("locations")[0]);
-      return readAccessPoints({
-        positions: having("positions"),
-        locations: having("locations"),
-        traces: having("trace"),
-      });
+      return readAccessPoints(
+        {
+          positions: having("positions"),
+          locations: having("locations"),
+          traces: having("trace"),
+        },
+        diagnostics,
+      );
   }
 }
 
@@ -63,7 +67,7 @@ function readXml(file: SourceFile): Topology {
   const root = parseXml(file);
   if (root.name === "graphml") return readGraphml(root);
   if (root.name === "network") return readSndlibXml(root);
-  throw unknownFormat(root, "this XML is neither GraphML nor an SNDlib network");
+  throw unknownFormat(root, "this XML is neither GraphML nor an SNDlib network", OTHER_FORMATS);
 }
 
 function readYaml(sources: readonly SourceFile[], files: Files): Topology {
@@ -73,7 +77,7 @@ function readYaml(sources: readonly SourceFile[], files: Files): Topology {
     const keys = Object.keys(value ?? {});
     if (keys.includes("topology")) return "containerlab";
     if (keys.some((key) => FAUCET_KEYS.includes(key))) return "faucet";
-    throw unknownFormat({ file, start: 0, end: 1 }, "this is not a file of Faucet, containerlab or Ryu");
+    throw unknownFormat({ file, start: 0, end: 1 }, "this is not a file of Faucet, containerlab or Ryu", OTHER_FORMATS);
   });
   expectAlike(sources, formats);
   if (formats[0] === "ryu") return readRyu(documents);
