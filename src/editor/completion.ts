@@ -1,17 +1,27 @@
 import { CompletionItemKind, type CompletionItem } from "vscode-languageserver";
 import type { SourceFile } from "../diagnostics/source.js";
-import type { Naming } from "../model/forms/form.js";
+import type { Naming, Properties, Property } from "../model/forms/form.js";
+import type { Kind } from "../model/names.js";
+import { CONTINUING_WORD } from "../syntax/layout.js";
+import type { Block, Statement } from "../syntax/tree.js";
 import { referenceText } from "./hover.js";
 import { rangeOf } from "./positions.js";
-import { probeAt, wordAround } from "./probe.js";
+import { probeAt, treeOf, wordAround } from "./probe.js";
 
 /** All that may stand at the cursor; the editor narrows it by what has been typed. */
 export function completionsAt(file: SourceFile, offset: number, namings: readonly Naming[]): CompletionItem[] {
   const { start, end } = wordAround(file, offset);
   if (/[:./]/.test(file.text[start - 1] ?? "")) return [];
   // A stand-in word gives the forms something to look at, and keeps a half-typed `else` from passing as whole.
-  const text = `${file.text.slice(0, start)}_${file.text.slice(end)}`;
-  const { properties = {}, words, kinds } = probeAt({ ...file, text }, start + 1);
+  const withWord = (word: string): SourceFile => ({
+    ...file,
+    text: file.text.slice(0, start) + word + file.text.slice(end),
+  });
+  const blank = withWord("_");
+  const { properties, words, kinds } = probeAt(blank, start + 1);
+  // The statement above may go on here. `via` joins this line to it, and is looked for last, after any `else`.
+  if (properties)
+    for (const word of probeAt(withWord("via"), start + 1).words) if (CONTINUING_WORD.test(word)) words.add(word);
   const range = rangeOf({ file, start, end: offset });
   const item = (label: string, kind: CompletionItemKind, more: Partial<CompletionItem> = {}): CompletionItem => ({
     label,
@@ -19,14 +29,35 @@ export function completionsAt(file: SourceFile, offset: number, namings: readonl
     textEdit: { range, newText: label },
     ...more,
   });
-  const names = new Map(namings.filter(({ kind }) => kinds.has(kind)).map(({ value, kind }) => [value, kind]));
+  const names = new Map(namings.filter((naming) => fits(naming, kinds)).map(({ value, kind }) => [value, kind]));
   return [
-    ...Object.entries(properties).map(([keyword, property]) =>
+    ...[...words].filter((word) => /\w/.test(word)).map((word) => item(word, CompletionItemKind.Keyword)),
+    ...(properties ? stillOpen(properties, blank, start) : []).map(([keyword, property]) =>
       item(keyword, CompletionItemKind.Property, {
         documentation: { kind: "markdown", value: referenceText(keyword, property) },
       }),
     ),
-    ...[...words].filter((word) => /\w/.test(word)).map((word) => item(word, CompletionItemKind.Keyword)),
     ...[...names].map(([name, kind]) => item(name, CompletionItemKind.Variable, { detail: kind })),
   ];
+}
+
+/** A group fits only if all its members do, through inner groups too. */
+function fits(naming: Naming, kinds: ReadonlySet<Kind>): boolean {
+  const reached = new Set([naming]);
+  for (const { kind, members = [] } of reached) {
+    if (!kinds.has(kind)) return false;
+    for (const { target } of members) if (target) reached.add(target);
+  }
+  return true;
+}
+
+/** Without those that take one value and have it already in the block at the offset. */
+function stillOpen(properties: Properties, file: SourceFile, offset: number): [string, Property][] {
+  const given = new Set(blockAround(treeOf(file).statements, offset)?.statements.map(({ items }) => items[0].text));
+  return Object.entries(properties).filter(([keyword, { many }]) => many || !given.has(keyword));
+}
+
+function blockAround(statements: readonly Statement[], offset: number): Block | undefined {
+  const block = statements.find(({ block }) => block && block.start < offset && offset < block.end)?.block;
+  return block && (blockAround(block.statements, offset) ?? block);
 }

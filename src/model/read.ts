@@ -84,6 +84,7 @@ export function readPolicy(root: string, paths: PolicyFiles, reading: Reading): 
 
   readFile(root);
   joinGroups(memberships, drafts.group, reading);
+  for (const { naming, values } of drafts.group) naming.members = values.members;
   return { sources, drafts, complete };
 }
 

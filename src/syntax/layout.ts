@@ -9,6 +9,9 @@ import * as t from "./tokens.js";
 
 export const MAX_BLOCK_DEPTH = 16;
 
+/** A line that starts with one of these belongs to the statement above. */
+export const CONTINUING_WORD = /^(else|via)$/i;
+
 /** Invariant of the result: braces balance, and an item stands before each `{`. */
 export function layOut(file: SourceFile, tokens: readonly IToken[], diagnostics: Diagnostics): IToken[] {
   const unclosed = unclosedBraces(tokens);
@@ -88,7 +91,7 @@ function isItem(token: IToken | undefined): boolean {
 
 function continues({ tokenType }: IToken, next: IToken): boolean {
   if (tokenType === t.Comma || tokenType === t.Arrow || tokenType === t.Dashes) return true;
-  return next.tokenType === t.Word && /^(else|via)$/i.test(next.image);
+  return next.tokenType === t.Word && CONTINUING_WORD.test(next.image);
 }
 
 /** In a block, `from` may be a tunnel's property. */

@@ -26,7 +26,11 @@ test.each([
   ["steer web -> c |", "else via"],
   ["steer web -> c else| origin", "else via"],
   ["steer web -> c via |", "mac nat learn"],
-  ["steer web -> c via learn { idle 5s; | }", "idle limit"],
+  ["steer web -> c via learn { idle 5s; | }", "limit"],
+  ["switch t { |; dpid 2; capacity 5 }", "bridge connect ryu"],
+  ["switch t { dp|id 2; capacity 5 }", "dpid bridge connect ryu"],
+  ["switch t { dpid 2 }\nswitch v { | }", "dpid bridge connect ryu capacity"],
+  ["gateway h { at s:3; mac 02:00:00:00:00:09; |}", "mac ip delay"],
   ["cache d { replace l| }", "lru lfu gdsf lfuda"],
   ["link s:9 -- |", "s"],
   ["link s:|", ""],
@@ -37,6 +41,51 @@ test.each([
 ])("%j offers %j", (marked, labels) => {
   const text = `${SMALL_NETWORK}${marked}\nuser u { ip 10.1.0.1 }`;
   expect(offered(text.replace("|", ""), text.indexOf("|")).join(" ")).toBe(labels);
+});
+
+const offeredAt = (marked: string) => offered(marked.replace("|", ""), marked.indexOf("|"));
+
+test.each([
+  ["steer web -> c\n  el|", "else via"],
+  ["steer web -> c # why\n  # how\n  v|", "else via"],
+  ["steer web -> c\n  else origin\n  |\nuplink s:9", "else via"],
+  ["steer web -> c via nat\n  |", ""],
+  ["steer web -> c; |", ""],
+  ["steer web\n  |", ""],
+  ["uplink s:9\n|", ""],
+])("%j offers %j and the declarations", (marked, labels) => {
+  expect(offeredAt(SMALL_NETWORK + marked)).toEqual([...labels.split(" ").filter(Boolean), ...offered("", 0)]);
+});
+
+const GROUPS = `user u { ip 10.1.0.1 }
+group staff { members u }
+group everyone { members staff, everyone }
+group edges { members c }
+group aps { members s }
+group mixed { members staff, aps }
+`;
+
+test.each([
+  ["placement p { among | }", "c edges"],
+  ["placement p { for | }", "u staff everyone"],
+  ["pool p { caches c, | }", "c edges"],
+  ["tunnel t { from | }", "s aps"],
+  ["scenario x { down | }", "c edges"],
+  ["scenario x { hosts | }", "s aps"],
+  ["scenario x { buildings | }", "s aps"],
+  ["scenario x { sweep site c at | }", "s aps"],
+  ["steer web from |", "any s u staff everyone aps mixed"],
+])("%j offers only the groups that fit: %s", (marked, labels) => {
+  expect(offeredAt(SMALL_NETWORK + GROUPS + marked).join(" ")).toBe(labels);
+});
+
+test("a table's group holds users", () => {
+  const text = `${SMALL_NETWORK}users "u.csv"\nplacement p { among c; for ann }`;
+  const files = memoryFiles({ "p.ofc": text, "u.csv": "name,ip,group\nann,10.1.0.1,staff\n" });
+  const { namings } = analysePolicy("p.ofc", files, new Diagnostics());
+  const labels = (marker: string) =>
+    completionsAt(decodeText(text, "p.ofc"), text.indexOf(marker), namings).map(({ label }) => label);
+  expect([labels("c; for"), labels("ann")]).toEqual([["c"], ["ann", "staff"]]);
 });
 
 test("an empty file offers the declarations", () => {

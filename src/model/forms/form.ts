@@ -61,6 +61,8 @@ export interface Naming extends Located<string> {
   readonly kind: Kind;
   /** Its position in `Reading.namings`. */
   readonly index: number;
+  /** A group's members, from which an editor tells where the group fits. */
+  members?: readonly Reference[];
 }
 
 /** Asks what may stand at one place, for an editor. */
