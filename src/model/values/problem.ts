@@ -11,9 +11,11 @@ export class Problem {
     readonly advice: { readonly hint?: string; readonly write?: string } = {},
   ) {}
 
+  /** It always shows the mended text, since only an editor shows the fix. */
   get hint(): string | undefined {
     const { hint, write } = this.advice;
-    return hint ?? (write === undefined ? undefined : `Write ${write}.`);
+    if (write === undefined || hint?.includes(write)) return hint;
+    return hint ? `${hint} Here, write ${write}.` : `Write ${write}.`;
   }
 
   report(diagnostics: Diagnostics, span: Span): undefined {
