@@ -4,10 +4,11 @@ import { Diagnostics } from "../diagnostics/diagnostic.js";
 import { locate, type SourceFile, type Span } from "../diagnostics/source.js";
 import { newReading } from "../model/forms/form.js";
 import { readStatement } from "../model/forms/statement.js";
+import { innerWords } from "../model/forms/usage.js";
 import { declarations } from "../model/language/declarations.js";
 import type { Item, Statement } from "../syntax/tree.js";
 import { treeOf } from "./probe.js";
-import { allBlocks, innerWords } from "./vocabulary.js";
+import { allBlocks } from "./vocabulary.js";
 
 const TYPES = ["keyword", "property", "type", "variable", "string", "number", "operator", "comment"] as const;
 type Type = (typeof TYPES)[number];

@@ -1,6 +1,6 @@
-// The blocks and the words of the language, found by walking its forms.
-import type { Properties, Property } from "../model/forms/form.js";
-import { blocksOf, partsOf, shapeOf } from "../model/forms/usage.js";
+// The blocks of the language, found by walking its forms.
+import type { Properties } from "../model/forms/form.js";
+import { blocksOf } from "../model/forms/usage.js";
 import { declarations } from "../model/language/declarations.js";
 
 /** Every block of the language, under the keywords that first lead to it. The file itself has none. */
@@ -16,11 +16,4 @@ export function allBlocks(): Map<Properties, readonly string[]> {
     }
   })(declarations, []);
   return found;
-}
-
-/** The words that may follow a statement's keyword, such as `from` and `else`. */
-export function innerWords(property: Property): string[] {
-  return partsOf(shapeOf(property)).flatMap((shape) =>
-    shape.type === "word" && /\w/.test(shape.word) ? [shape.word] : [],
-  );
 }

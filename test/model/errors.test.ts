@@ -21,7 +21,9 @@ const CASES: [code: string, text: string, fixed?: string][] = [
   ["host-bits", "user u { ip «10.1.0.0/0.0.0.255» }", "10.1.0.0/24"],
   ["out-of-range", "user u { ip «10.0.0.0/33» }"],
   ["out-of-range", "traffic t { tcp «0» }"],
-  ["bad-value", "switch t { dpid «00:00:00:00:00:00:00:1f» }", "0x000000000000001f"],
+  ["bad-value", "switch t { dpid «00:00:00:00:00:00:00:1f» }", "0x1f"],
+  ["bad-value", "switch t { dpid «00-00-00-00-00-00-00-1f» }", "0x1f"],
+  ["bad-value", "switch t { dpid «0000a0369f123456» }", "0xa0369f123456"],
   ["bad-value", "network { forget «5m» }", "5min"],
   ["bad-value", `cache d { at s:3; ${DEVICE}; never «"*.bank.example"» }`, '"bank.example"'],
   ["bad-value", `cache d { at s:3; ${DEVICE}; never «"https://bücher.example/"» }`, '"xn--bcher-kva.example"'],
@@ -49,7 +51,21 @@ const CASES: [code: string, text: string, fixed?: string][] = [
   ["out-of-range", "network { forget «19h» }"],
   ["out-of-range", "steer web -> c via learn { idle «500ms» }"],
   ["out-of-range", "steer web -> c via learn { limit «0» }"],
-  ["bad-value", `cache d { at s:3; ${DEVICE}; size «20» GB }`],
+  ["bad-value", `cache d { at s:3; ${DEVICE}; size «20 GB» }`, "20GB"],
+  ["bad-value", `cache d { at s:3; ${DEVICE}; size «20 gb» }`, "20GB"],
+  ["bad-value", "network { forget «5 minutes» }", "5min"],
+  ["bad-value", "scenario x { objects 9 { sizes «20» G } }"],
+  ["bad-value", "scenario x { objects 9 { sizes «1 kB» 40%, 1MB 60% } }", "1kB"],
+  ["bad-value", "scenario x { objects 9; repeats «90 %» }", "90%"],
+  ["syntax-error", "steer «from» s -> c"],
+  ["syntax-error", "steer web -> «else» origin"],
+  ["syntax-error", "steer web -> c else «via» nat"],
+  ["syntax-error", "steer «tcp 80» -> c"],
+  ["syntax-error", "steer web from «ip 10.1.0.1» -> c"],
+  ["syntax-error", "steer port «80» -> c"],
+  ["syntax-error", 'test "t" { expect «tcp» 1.2.3.4:80 -> c }'],
+  ["syntax-error", "user u { ip 10.1.0.1; demand «10» }"],
+  ["syntax-error", "user u { ip 10.1.0.1; demand «s:10» }", "s 10"],
   ["bad-value", `cache d { at s:3; ${DEVICE}; size «1.0001kB» }`],
   ["bad-value", `cache d { at s:3; ${DEVICE}; never «"a b"» }`],
   ["bad-value", "user «9u» { ip 10.1.0.1 }\nsteer web from 9u -> c"],
@@ -133,17 +149,57 @@ test.each(CASES)("%s: %j", (code, marked, fixed) => {
   expect(errors[0].hint).toBeTruthy();
   if (fixed === undefined) return;
   expect(errors[0].fix?.replacement).toBe(fixed);
+  if (code === "bad-value") expect(errors[0].hint).toContain(fixed);
   expect(load(before + fixed + after, FILES).errors).toEqual([]);
 });
 
+const OTHER_SWITCH = "switch t { dpid 2 }\n";
+
 test.each([
+  ["steer web c", "steer web -> c"],
+  ["steer web from s c else origin", "steer web from s -> c else origin"],
+  ...[">", "-", "--", "- >", ">>", "=", "to"].map((sign) => [`steer web ${sign} c`, "steer web -> c"]),
+  ...["", "-", "->", "<->", "-->", "→", "=", "to"].map((sign) => [`link s:5 ${sign} t:1`, "link s:5 -- t:1"]),
+  ["steer web -> cache c", "steer web -> c"],
+  ["link s:5 -- t:1 { delay 2 ms }", "link s:5 -- t:1 { delay 2ms }"],
+  ["link s:5 -- t:1 { delay 0 ms }", "link s:5 -- t:1 { delay 0ms }"],
+  ["scenario x { objects 9; storage 20 MB }", "scenario x { objects 9; storage 20MB }"],
+  ["scenario x { objects 9; hosts s:5 }", "scenario x { objects 9; hosts s 5 }"],
+  ["user u { ip=10.1.0.1 }", "user u { ip 10.1.0.1 }"],
+  ['traffic x { to file = "one.txt" }', 'traffic x { to file "one.txt" }'],
+  ["traffic x { tcp 80 - 90 }", "traffic x { tcp 80..90 }"],
+  [`content i { ${IDS}; caches c 1 }`, `content i { ${IDS}; caches c = 1 }`],
+  [`content i { ${IDS}; caches c:1 }`, `content i { ${IDS}; caches c = 1 }`],
+])("the one error in %j is mended to %j", (text, mended) => {
+  const [start, files] = [SMALL_NETWORK + OTHER_SWITCH, { "one.txt": "10.1.0.1" }];
+  const { errors } = load(start + text, files);
+  expect(errors).toHaveLength(1);
+  const { span, replacement } = errors[0].fix!;
+  const result = span.file.text.slice(0, span.start) + replacement + span.file.text.slice(span.end);
+  expect(result.replace(/ +/g, " ")).toBe(start + mended);
+  expect(load(result, files).errors).toEqual([]);
+});
+
+test.each(["steer c <- web", "steer web s c", "steer web else origin", "steer from s", "uplink s:5 - 7"])(
+  "no fix is guessed for %j",
+  (text) => expect(load(SMALL_NETWORK + text).errors.filter(({ fix }) => fix)).toEqual([]),
+);
+
+test("a wrong name is still reported beside a missing arrow", () => {
+  expect(load(`${SMALL_NETWORK}steer wbe c`).errors.map(({ fix }) => fix?.replacement)).toEqual(["web", "-> c"]);
+});
+
+test.each([
+  ["steer from s -> c", "`traffic all`"],
+  ["steer tcp 80 -> c", "`traffic NAME { tcp 80 }`"],
+  ["user u { ip 10.1.0.1; demand s:10, s:5 }", "s 10"],
   ["forwarding normal", "between the braces of `network`"],
   ["traffic t { to 10.1.0.0 255.255.0.0 }", "10.1.0.0/255.255.0.0"],
   ["traffic t { to any }", "0.0.0.0/0"],
   ["traffic t { to 10.1.0.* }", "prefixes"],
   ["traffic t { to 10.1.0.1-10.1.0.9 }", "prefixes"],
   ["traffic t { to 10.1.0.1:80 }", "address alone"],
-  ["switch t { dpid 2 }\nlink s:5 - t:1", "`--`"],
+  ["switch t { dpid 2 }\nlink s:5 - t:1", "--"],
   ["steer web -> c \\\n  else origin", "goes on"],
   ["steer web -> c via nat else origin", "last `via`"],
   ["steer web -> c, c", "`pool`"],

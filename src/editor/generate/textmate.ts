@@ -1,10 +1,10 @@
 // grammar/ofc.tmLanguage.json. Any word can be a name, so keywords are coloured by where they stand: each statement
 // is a region that knows only its own inner words and its own block.
 import type { Properties, Property } from "../../model/forms/form.js";
-import { blocksOf } from "../../model/forms/usage.js";
+import { blocksOf, innerWords } from "../../model/forms/usage.js";
 import { unique } from "../../support/maps.js";
 import { RESERVED } from "../../support/vocabulary.js";
-import { allBlocks, innerWords } from "../vocabulary.js";
+import { allBlocks } from "../vocabulary.js";
 
 const WORD_END = String.raw`(?![\w.:/%]|-\w)`;
 const NAME = String.raw`[A-Za-z_]\w*(?:-\w+)*`;

@@ -1,7 +1,9 @@
 // Small forms, and the ways to join them. `sequence(word("table"), value(...))` reads `table 60`, knows how it is
 // written in the grammar, and tells an editor that `table` may stand there.
 import type { Span } from "../../diagnostics/source.js";
+import { spanOf } from "../../syntax/tree.js";
 import { misspelled } from "../suggest.js";
+import { isUnitOf } from "../values/numbers.js";
 import { Problem, type Reader } from "../values/problem.js";
 import type { Cursor } from "./cursor.js";
 import type { Form, Located, ValueOf } from "./form.js";
@@ -37,9 +39,21 @@ export function value<T>(name: string, what: string, read: Reader<T>, kind: "wor
       if (!cursor.sees(kind, what)) return cursor.fail();
       const item = cursor.take();
       const result = read(item.text);
-      return result instanceof Problem ? cursor.report(result, item) : result;
+      return result instanceof Problem ? reportValue(cursor, result, read) : result;
     },
   };
+}
+
+/** A unit after a space is part of the same mistake. */
+function reportValue(cursor: Cursor, problem: Problem, read: Reader<unknown>): undefined {
+  const { previous, next } = cursor;
+  if (next?.kind !== "word" || !isUnitOf(previous.text, next.text)) return cursor.report(problem, previous);
+  cursor.take();
+  const joined = read(previous.text + next.text);
+  const write = joined instanceof Problem ? joined.advice.write : previous.text + next.text;
+  if (write === undefined) return cursor.report(problem, previous);
+  const spaced = new Problem("bad-value", "a number and its unit have no space between them", { write });
+  return cursor.report(spaced, spanOf(previous, next));
 }
 
 export function text<T>(what: string, read: Reader<T>): Form<T> {

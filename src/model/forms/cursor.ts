@@ -1,9 +1,11 @@
+import { Diagnostics } from "../../diagnostics/diagnostic.js";
 import type { Span } from "../../diagnostics/source.js";
-import { quoted } from "../../support/wording.js";
-import { spanOf, textOf, type Block, type Item, type ItemKind, type Statement } from "../../syntax/tree.js";
-import { closest, either, misspelled } from "../suggest.js";
-import { Problem } from "../values/problem.js";
-import type { Probe, Property, Reading } from "./form.js";
+import { spanOf, type Block, type Item, type ItemKind, type Statement } from "../../syntax/tree.js";
+import type { Reference } from "../names.js";
+import type { Problem } from "../values/problem.js";
+import { readList } from "./combine.js";
+import { reportFailure } from "./failure.js";
+import { newReading, type Probe, type Properties, type Property, type Reading } from "./form.js";
 import { usageOf } from "./usage.js";
 
 /** A place among one statement's items. After a syntax error it stops, and every later form fails in silence. */
@@ -19,6 +21,10 @@ export class Cursor {
   /** What the statement is being read as, for hints. */
   keyword = "";
   property: Property | undefined;
+  /** All that may start a statement here. */
+  siblings: Properties | undefined;
+  /** The keyword's index. */
+  private readonly first: number;
 
   constructor(
     readonly reading: Reading,
@@ -26,6 +32,7 @@ export class Cursor {
     public index: number,
   ) {
     this.block = statement.block;
+    this.first = index;
   }
 
   get next(): Item | undefined {
@@ -76,36 +83,28 @@ export class Cursor {
 
   /** Reports that the next item is none of the things looked for, and stops. */
   fail(): undefined {
-    const { next, previous, words = [], others = [] } = this;
-    if (!this.stopped && !this.damaged && next?.kind !== "invalid") {
-      const expected = either([...new Set([...words.map(quoted), ...others])]) || "the end of the statement";
-      const message = `expected ${expected}${next ? `, but found ${quoted(textOf(next))}` : ` after ${quoted(textOf(previous))}`}`;
-      const meant = next?.kind === "word" ? closest(next.text, words) : undefined;
-      this.report(
-        meant
-          ? misspelled("syntax-error", message, next!.text, meant)
-          : new Problem("syntax-error", message, this.advice()),
-        next ?? previous,
-      );
-    }
+    if (!this.stopped && !this.damaged) reportFailure(this, this.words ?? [], this.others ?? []);
     this.stopped = this.damaged = true;
   }
 
-  private advice(): Problem["advice"] {
-    const { next, words = [], others = [] } = this;
-    if (next?.kind === "string" && words.includes("file") && !/^[\d./]*$|::/.test(next.text))
-      return { write: `file ${textOf(next)}` };
-    if (this.keyword === "steer" && /^(from|else)$/.test(next?.text ?? ""))
-      return { hint: "The order is: the classes, `from`, `->` and the target, each `else`, and last `via`." };
-    if (next?.kind === "," && words.includes("else"))
-      return {
-        hint: "A rule has one target. Write `else` before a standby cache, or declare a `pool` to share the load.",
-      };
-    if (next?.kind === "word" && others.some((what) => what.endsWith("in quotes"))) return { write: `"${next.text}"` };
-    if (next?.kind === "string" && others.length > 0 && /^[\w.:/-]+$/.test(next.text))
-      return { hint: "Leave out the quotes.", write: next.text };
-    if (next?.kind === "=") return { hint: "A value follows its keyword with no `=`." };
-    return { hint: this.usage };
+  /** The last item taken, if it was read as the use of a name. */
+  get lastName(): Reference | undefined {
+    const last = this.reading.references.at(-1);
+    const { file, start, end } = this.previous;
+    return last?.span.file === file && last.span.start === start && last.span.end === end ? last : undefined;
+  }
+
+  /** Whether the statement would have no error with these items in place of its own. Nothing is reported or noted. */
+  wouldRead(items: readonly Item[]): boolean {
+    const { form, many } = this.property!;
+    const trial = new Cursor(
+      newReading(new Diagnostics()),
+      { ...this.statement, items, block: undefined },
+      this.first + 1,
+    );
+    if (many === "list") readList(form, trial, []);
+    else form.read(trial);
+    return !trial.damaged && !trial.next;
   }
 
   /** How the statement is written, for hints. */

@@ -49,6 +49,7 @@ function readWhole(statement: Statement, properties: Properties, reading: Readin
     const property = properties[keyword];
     cursor.keyword = keyword;
     cursor.property = property;
+    cursor.siblings = properties;
     const read = property.many === "list" ? undefined : property.form.read(cursor);
     const values =
       property.many === "list" ? readValues(property.form, cursor, properties) : read === undefined ? [] : [read];

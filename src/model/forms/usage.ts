@@ -41,3 +41,10 @@ export function partsOf(shape: Shape): Shape[] {
 export function blocksOf(property: Property): Properties[] {
   return partsOf(shapeOf(property)).flatMap((shape) => (shape.type === "block" ? [shape.properties] : []));
 }
+
+/** The words that may follow a statement's keyword, such as `from` and `else`. */
+export function innerWords(property: Property): string[] {
+  return partsOf(shapeOf(property)).flatMap((shape) =>
+    shape.type === "word" && /\w/.test(shape.word) ? [shape.word] : [],
+  );
+}

@@ -9,22 +9,26 @@ function outOfRange(what: string, text: string, bounds: string): Problem {
   return new Problem("out-of-range", `${quoted(text)} is out of range for ${what}`, { hint: `It must be ${bounds}.` });
 }
 
+function asHexadecimal(digits: string): string {
+  return `0x${digits.replace(/[:-]/g, "").replace(/^0+(?=.)/, "")}`;
+}
+
 /** Decimal or `0x` hexadecimal. `what` has its article: "a port". */
 export function bigInteger(what: string, least: bigint, most: bigint): Reader<bigint> {
   const bounds = `from ${least} to ${most > 1n << 53n ? `0x${most.toString(16)}` : most}`;
   return (text) => {
     if (/^0\d+$/.test(text)) {
       // Sixteen digits are how OVS prints a dpid, in hexadecimal.
-      const write = text.length === 16 ? text.replace(/^0+(?=.)/, "0x") : text.replace(/^0+(?=.)/, "");
+      const write = text.length === 16 ? asHexadecimal(text) : text.replace(/^0+(?=.)/, "");
       return new Problem("bad-value", `${quoted(text)} has a leading zero, which other tools read as octal`, { write });
     }
     if (/^-\d+$/.test(text)) return outOfRange(what, text, bounds);
     if (!/^(\d{1,80}|0x[\da-fA-F]{1,80})$/.test(text)) {
       if (/^0X[\da-fA-F]+$/.test(text))
         return new Problem("wrong-case", "`0X` must be `0x`", { write: text.toLowerCase() });
-      if (/^[\da-f]{16}$/i.test(text)) return notA(what, text, "Hexadecimal starts with 0x.", `0x${text}`);
-      if (/^[\da-f]{2}(:[\da-f]{2}){7}$/i.test(text))
-        return notA(what, text, "Write it as one hexadecimal number.", `0x${text.replaceAll(":", "")}`);
+      if (/^[\da-f]{16}$/i.test(text)) return notA(what, text, "Hexadecimal starts with 0x.", asHexadecimal(text));
+      if (/^[\da-f]{2}([:-][\da-f]{2}){7}$/i.test(text))
+        return notA(what, text, "It must be one number.", asHexadecimal(text));
       return notA(what, text, `Write a whole number ${bounds}.`);
     }
     const value = BigInt(text);
@@ -80,9 +84,24 @@ export const readShare: Reader<number> = (text) => {
   });
 };
 
+/** Whether two words look like one quantity with a space in it. */
+export function isUnitOf(number: string, unit: string): boolean {
+  return DECIMAL.test(number) && /^([a-z]+|%)$/i.test(unit);
+}
+
 /** Only those with one meaning: `20G` may be GB or GiB. */
 const OTHER_SPELLINGS = new Map(
-  Object.entries({ sec: "s", m: "min", mins: "min", hr: "h", Mbit: "Mbps", Gbit: "Gbps" }),
+  Object.entries({
+    sec: "s",
+    seconds: "s",
+    m: "min",
+    mins: "min",
+    minutes: "min",
+    hr: "h",
+    hours: "h",
+    Mbit: "Mbps",
+    Gbit: "Gbps",
+  }),
 );
 
 /** A number and a unit, as a multiple of the smallest unit. The arithmetic is exact, so `1.1kB` is 1100. */
