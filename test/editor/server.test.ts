@@ -1,4 +1,5 @@
 import { execFileSync } from "node:child_process";
+import { rmSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
 import { TextDocument, type TextEdit } from "vscode-languageserver-textdocument";
@@ -55,6 +56,37 @@ test("an included file is checked within its policies, unsaved text and all", as
   await server.diagnostics("main.ofc", (found) => found.length === 0);
   await server.type("sites/new.ofc", "uplink s:1");
   expect(await server.diagnostics("sites/new.ofc")).toMatchObject([{ code: "port-in-use" }]);
+});
+
+test("a change on disk is noticed with no word from the editor", async () => {
+  const server = await startServer(SPLIT);
+  const onDisk = (name: string) => fileURLToPath(server.uri(name));
+  const errors = (codes: string) =>
+    server.diagnostics(
+      "main.ofc",
+      (found) =>
+        errorsIn(found)
+          .map(({ code }) => code)
+          .join() === codes,
+    );
+  await server.type("main.ofc", `${SPLIT["main.ofc"]}steer web from ann, bo -> c\n`);
+  await errors("unknown-name");
+  writeFileSync(onDisk("sites/b.ofc"), "user bo { ip 10.1.0.2 }\n");
+  await errors("");
+  writeFileSync(onDisk("u.csv"), SPLIT["u.csv"].replace("ann", "amy"));
+  await errors("unknown-name");
+  rmSync(onDisk("u.csv"));
+  await errors("unreadable-file");
+  writeFileSync(onDisk("u.csv"), SPLIT["u.csv"]);
+  await errors("");
+});
+
+test("so is a change to a file that only compiling reads", async () => {
+  const server = await startServer({ "p.lock": "{" });
+  await server.type("p.ofc", `${SMALL_NETWORK}placement best { k 1 }\nsteer web -> best\n`);
+  await server.diagnostics("p.lock", (found) => found.length > 0);
+  rmSync(fileURLToPath(server.uri("p.lock")));
+  await server.diagnostics("p.lock", (found) => found.length === 0);
 });
 
 test("definition, references, rename and outline reach across files", async () => {

@@ -1,6 +1,7 @@
 import { Worker } from "node:worker_threads";
 import type { Finding } from "../findings.js";
 import type { Insight } from "../insights.js";
+import type { Stamps } from "./stamps.js";
 
 export interface Job {
   readonly root: string;
@@ -12,6 +13,8 @@ export interface Report {
   readonly finished: boolean;
   readonly findings: readonly Finding[];
   readonly insights: readonly Insight[];
+  /** Of all that the job read, such as logs and the lock file. Only the last report has them. */
+  readonly stamps?: Stamps;
 }
 
 const MOST_HEAP_MEBIBYTES = 2048;

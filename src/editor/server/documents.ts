@@ -2,6 +2,7 @@ import { sep } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { Diagnostics } from "../../diagnostics/diagnostic.js";
 import type { SourceFile } from "../../diagnostics/source.js";
+import type { Files } from "../../formats/files.js";
 import { decodeText } from "../../formats/text.js";
 import { diskFiles } from "../../host/disk-files.js";
 import { remember } from "../../support/maps.js";
@@ -22,7 +23,8 @@ export class Documents {
   readonly buffers = new Map<string, string>();
   private readonly uris = new Map<string, string>();
   private readonly identities = new Map<string, string>();
-  readonly files = bufferedFiles({ ...diskFiles, identity: (path) => this.identity(path) }, this.buffers);
+  readonly disk: Files = { ...diskFiles, identity: (path) => this.identity(path) };
+  readonly files = bufferedFiles(this.disk, this.buffers);
 
   get paths(): string[] {
     return [...this.uris.values()].map(pathOf);

@@ -7,17 +7,20 @@ import { bufferedFiles } from "../buffered-files.js";
 import { findingOf } from "../findings.js";
 import { insightsOf, type Insight } from "../insights.js";
 import type { Job, Report } from "./background.js";
+import { stamping, type Stamps } from "./stamps.js";
 
 parentPort!.on("message", ({ root, buffers }: Job) => {
   const diagnostics = new Diagnostics();
+  const stamps: Stamps = new Map();
   let insights: readonly Insight[] = [];
   const report = (finished: boolean, found: readonly Diagnostic[]): void =>
     parentPort!.postMessage({
       finished,
       insights,
+      ...(finished && { stamps }),
       findings: found.map((one) => findingOf(one, root)),
     } satisfies Report);
-  checkPolicy(root, bufferedFiles(diskFiles, buffers), diagnostics, {
+  checkPolicy(root, bufferedFiles(stamping(diskFiles, stamps), buffers), diagnostics, {
     // The insights go first. Warnings wait, since comments may yet silence them.
     onCompiled(compilation) {
       insights = insightsOf(compilation);

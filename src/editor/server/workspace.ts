@@ -4,12 +4,14 @@ import type { Range } from "vscode-languageserver/node";
 import { Diagnostics } from "../../diagnostics/diagnostic.js";
 import { analysePolicy, type Analysis } from "../../model/load.js";
 import { remember } from "../../support/maps.js";
+import { bufferedFiles } from "../buffered-files.js";
 import { findingOf, type Finding } from "../findings.js";
 import type { Insight } from "../insights.js";
 import { touches, type Site } from "../positions.js";
 import { Roots } from "../roots.js";
 import { Background } from "./background.js";
 import { Documents, pathOf } from "./documents.js";
+import { stamping, watchStamps, type Stamps } from "./stamps.js";
 
 const PAUSE_MILLISECONDS = 250;
 
@@ -18,6 +20,8 @@ export interface Project {
   readonly analysis: Analysis;
   /** The identities of the files that were read. */
   readonly read: ReadonlySet<string>;
+  /** The state of the disk that the findings rest on. */
+  stamps: Stamps;
   findings: readonly Finding[];
   insights: readonly Insight[];
   /** Nothing is left for the background to do. */
@@ -33,7 +37,12 @@ export class Workspace {
   private projects = new Map<string, Project>();
   private timer: NodeJS.Timeout | undefined;
 
-  constructor(private readonly listener: { updated(projects: readonly Project[]): void; failed(error: Error): void }) {}
+  constructor(private readonly listener: { updated(projects: readonly Project[]): void; failed(error: Error): void }) {
+    watchStamps(
+      () => [...this.projects.values()].filter(({ stale }) => !stale).map(({ stamps }) => stamps),
+      () => this.changed(),
+    );
+  }
 
   /** After an edit of one buffer, or without a URI, after anything else. */
   changed(uri?: string): void {
@@ -91,17 +100,19 @@ export class Workspace {
   private analyse(root: string): Project {
     const { documents } = this;
     const read = new Set<string>();
+    const stamps: Stamps = new Map();
+    const buffered = bufferedFiles(stamping(documents.disk, stamps), documents.buffers);
     const files = {
-      ...documents.files,
+      ...buffered,
       read(path: string) {
         read.add(documents.identity(path));
-        return documents.files.read(path);
+        return buffered.read(path);
       },
     };
     const diagnostics = new Diagnostics();
     const { policy, ...analysis } = analysePolicy(root, files, diagnostics);
     const findings = diagnostics.all.map((found) => findingOf(found, root));
-    return { root, analysis, read, findings, insights: [], finished: !policy, stale: false };
+    return { root, analysis, read, stamps, findings, insights: [], finished: !policy, stale: false };
   }
 
   private compileNext(projects: readonly Project[]): void {
@@ -112,7 +123,8 @@ export class Workspace {
         project.finished = true;
         this.listener.failed(report);
       } else {
-        Object.assign(project, report);
+        // Where both threads looked, the earlier look counts: the names were read then.
+        Object.assign(project, report, { stamps: new Map([...(report.stamps ?? []), ...project.stamps]) });
         this.listener.updated(projects);
       }
       if (project.finished) this.compileNext(projects);
