@@ -124,6 +124,20 @@ test("definition, references, rename and outline reach across files", async () =
   ]);
 });
 
+test("the definition of a path is each file that it names", async () => {
+  const server = await startServer({ ...SPLIT, "sites/b.ofc": "", "cdn.txt": "10.9.0.0/16" });
+  const text = `${SPLIT["main.ofc"]}traffic t { to file "cdn.txt" }\ntest "sites/a.ofc" {}\ninclude "absent.ofc"\n`;
+  await server.type("main.ofc", text);
+  const named = async (marker: string, plus: number) =>
+    (await server.ask("definition", "main.ofc", { position: positionOf(text, marker, plus) })).map(
+      ({ uri }: { uri: string }) => uri,
+    );
+  expect(await named('"sites/*', 3)).toEqual(["sites/a.ofc", "sites/b.ofc"].map(server.uri));
+  for (const plus of [0, 7]) expect(await named('"u.csv"', plus)).toEqual([server.uri("u.csv")]);
+  expect(await named("cdn.txt", 1)).toEqual([server.uri("cdn.txt")]);
+  expect([await named("sites/a.ofc", 1), await named("absent", 1)]).toEqual([[], []]);
+});
+
 test("a name that a table declares is renamed there, and in every policy that reads the table", async () => {
   const text = `${SMALL_NETWORK}users "u.csv"\nsteer web from ann -> c\n`;
   const files = { "a.ofc": text, "b.ofc": text, "u.csv": 'name;ip\r\n"ann";10.1.0.1\r\n' };

@@ -21,7 +21,7 @@ import { formatting } from "./formatting.js";
 import { hover, inlayHints } from "./hints.js";
 import { Publisher } from "./publisher.js";
 import { quickFixes } from "./quick-fixes.js";
-import { locationsAt, mentionUnder, rename } from "./symbols.js";
+import { definitionsAt, locationsAt, mentionUnder, rename } from "./symbols.js";
 import { Workspace } from "./workspace.js";
 
 const capabilities: ServerCapabilities = {
@@ -96,7 +96,7 @@ function answerRequests(connection: Connection, workspace: Workspace, open: Text
   connection.onHover((at) => hover(workspace, at));
   connection.languages.inlayHint.on(({ textDocument, range }) => inlayHints(workspace, textDocument.uri, range));
   connection.onCodeAction(({ textDocument, range }) => quickFixes(workspace, textDocument.uri, range));
-  connection.onDefinition((at) => locationsAt(workspace, at, ({ declares }) => declares));
+  connection.onDefinition((at) => definitionsAt(workspace, at));
   connection.onReferences((at) =>
     locationsAt(workspace, at, ({ declares }) => !declares || at.context.includeDeclaration),
   );

@@ -10,6 +10,7 @@ import { describeKinds } from "../../model/names.js";
 import { Problem } from "../../model/values/problem.js";
 import { readNewName } from "../../model/values/words.js";
 import { isSyntaxError } from "../check-syntax.js";
+import { filesNamedAt } from "../named-files.js";
 import { mentionAt, mentionsOf, type Mention } from "../navigation.js";
 import { offsetAt, rangeOf } from "../positions.js";
 import type { Project, Workspace } from "./workspace.js";
@@ -45,6 +46,16 @@ export function locationsAt(
     range: rangeOf(span),
   }));
   return [...new Map(locations.map((location) => [JSON.stringify(location), location])).values()];
+}
+
+/** A name's declaration, or the top of each file that a path names. */
+export function definitionsAt(workspace: Workspace, at: TextDocumentPositionParams): Location[] {
+  const { documents } = workspace;
+  const source = documents.source(at.textDocument.uri);
+  const paths = source ? filesNamedAt(source, offsetAt(source, at.position), documents.files) : [];
+  if (paths.length === 0) return locationsAt(workspace, at, ({ declares }) => declares);
+  const top = { line: 0, character: 0 };
+  return paths.map((path) => ({ uri: documents.uriOf(path), range: { start: top, end: top } }));
 }
 
 export function rename(

@@ -3,7 +3,7 @@ import { readPattern, readUnicastAddress, readUnicastMac } from "../values/addre
 import * as numbers from "../values/numbers.js";
 import { readPath } from "../values/words.js";
 import { located, text, value } from "./combine.js";
-import type { Form } from "./form.js";
+import type { Form, Located } from "./form.js";
 
 export function wholeNumber(what: string, least: number, most?: number): Form<number> {
   return value("integer", what, numbers.integer(what, least, most));
@@ -26,4 +26,14 @@ export const vlan = value("integer", "a VLAN id", numbers.readVlan);
 export const pattern = value("prefix", "an address or a prefix", readPattern);
 export const deviceAddress = located(value("address", "an IP address", readUnicastAddress));
 export const deviceMac = located(value("mac", "a MAC address", readUnicastMac));
-export const path = located(text("a path", readPath));
+
+const quotedPath = located(text("a path", readPath));
+export const path: Form<Located<string>> = {
+  ...quotedPath,
+  read(cursor) {
+    const { probe } = cursor;
+    const read = quotedPath.read(cursor);
+    if (probe) probe.path = read;
+    return read;
+  },
+};

@@ -73,6 +73,8 @@ export interface Probe {
   readonly kinds: Set<Kind>;
   /** Where the place holds a statement's first word: the properties of the block around it. */
   properties?: Properties;
+  /** Where the place holds a file's name. */
+  path?: Located<string>;
 }
 
 /** What reading gathers beside the values. */
