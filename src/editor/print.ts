@@ -6,7 +6,7 @@ import stringWidth from "string-width";
 import type { Span } from "../diagnostics/source.js";
 import { textOf, type Block, type Item, type Statement, type Tree } from "../syntax/tree.js";
 
-const { fill, group, hardline, ifBreak, indent, join, line, lineSuffix } = builders;
+const { fill, group, hardline, ifBreak, indent, join, line, lineSuffix, literalline } = builders;
 
 /** Stands before a comment at a line's end, until the comments are aligned. No policy can hold it. */
 const COMMENT_MARK = "\0";
@@ -33,23 +33,44 @@ class Printer {
       parts.push(blank ? [hardline, hardline] : separator, printed());
       [previousEnd, opening] = [span.end, false];
     };
-    const addComments = (before: number): void => {
+    /** Returns those that have a line of their own. */
+    const addComments = (before: number): Span[] => {
+      const alone: Span[] = [];
       for (const comment of this.commentsBefore(before)) {
         if (previousEnd > 0 && !this.gap(previousEnd, comment.start).includes("\n")) {
           parts.push(trailing(comment));
           previousEnd = comment.end;
-        } else add(comment, hardline, () => textOf(comment).trimEnd());
+        } else {
+          add(comment, hardline, () => textOf(comment).trimEnd());
+          alone.push(comment);
+        }
       }
+      return alone;
     };
     for (const statement of statements) {
-      addComments(statement.start);
+      const above = addComments(statement.start);
       add(statement, opening ? first : between, () => {
+        if (this.isIgnored(statement, above)) return this.verbatim(statement);
         const printed = this.statement(statement);
         return this.isSilenced(statement) ? utils.removeLines(printed) : printed;
       });
     }
     addComments(end);
     return parts;
+  }
+
+  /** Whether `# prettier-ignore` stands above the statement, or after it on its only line. */
+  private isIgnored({ start, end }: Statement, above: readonly Span[]): boolean {
+    const next = this.tree.comments[this.nextComment];
+    const beside =
+      next?.start >= end && /^[ \t;]*$/.test(this.gap(end, next.start)) && !this.gap(start, end).includes("\n");
+    return (beside ? [...above, next] : above).some((comment) => /^#\s*prettier-ignore\s*$/.test(textOf(comment)));
+  }
+
+  private verbatim(statement: Statement): Doc {
+    // The comments within are part of its text.
+    this.commentsBefore(statement.end);
+    return join(literalline, textOf(statement).split("\n"));
   }
 
   /** An `ofcc-ignore` comment covers one line, so a statement on that line stays whole, however long it is. */

@@ -42,11 +42,22 @@ test.each([
   ['include "東京" # a\ninclude "abcde" # b', 'include "東京"  # a\ninclude "abcde" # b\n'],
   ["user u { ip 10.0.0.300 }", "user u { ip 10.0.0.300 }\n"],
   ...[`${LONG} # ofcc-ignore x\n`, `# ofcc-ignore x\n${LONG}\n`].map((text) => [text, text]),
+  [
+    "# prettier-ignore\n# why\nswitch  a {  # one\n      dpid  1;\n\n\n}\nswitch  b{dpid 2} # two",
+    "# prettier-ignore\n# why\nswitch  a {  # one\n      dpid  1;\n\n\n}\nswitch b { dpid 2 } # two\n",
+  ],
+  [
+    "user  u {\n#prettier-ignore\ndemand a   1,\n       bb 10\nvlan  1}",
+    "user u {\n  #prettier-ignore\n  demand a   1,\n       bb 10\n  vlan 1\n}\n",
+  ],
+  ["uplink  a:1 # prettier-ignore\nuplink  a:2", "uplink  a:1 # prettier-ignore\nuplink a:2\n"],
+  ["# no prettier-ignore\nuplink  a:1", "# no prettier-ignore\nuplink a:1\n"],
   ["# alone", "# alone\n"],
   [" \n", ""],
   [everything, everything],
 ])("%j is laid out", async (text, expected) => {
   expect(await format(text)).toBe(expected);
+  expect(await format(expected)).toBe(expected);
 });
 
 /** The same statements with random spacing, and comments at every kind of place where one may stand. */
@@ -89,6 +100,14 @@ test("formatting is idempotent, loses no comment and keeps the meaning of every 
     }),
     { seed: 4, numRuns: 60 },
   );
+});
+
+test("so it is with `prettier-ignore` at any place", async () => {
+  const meaning = meaningOf(loaded(everything, besideEverything));
+  for (let seed = 1; seed <= 15; seed++) {
+    const text = scrambled(everything, seed).replace(/# note \d*[05] .*/g, "# prettier-ignore");
+    expect(meaningOf(loaded(await formatsSafely(text), besideEverything))).toBe(meaning);
+  }
 });
 
 test("formatting changes no flow", async () => {
