@@ -13,6 +13,7 @@ import { ofcc, projectRoot, scratch } from "../support/cli.js";
 import { compileText } from "../support/compile.js";
 import { besideEverything, everything, loaded, meaningOf } from "../support/language.js";
 import { Dice, randomPolicy } from "../support/random-policy.js";
+import { parseValid } from "../support/schema.js";
 
 const format = async (text: string) => (await formatPolicy(decodeText(text, "p.ofc"), new Diagnostics()))!;
 const commentsOf = (text: string) =>
@@ -132,6 +133,18 @@ describe("the commands", () => {
     });
     expect(contents()).toEqual([tidy, tidy, tidy.replace("\n", "\r\n"), broken]);
     expect(ofcc(["fmt", "--check", "a.ofc", "c.ofc"], { cwd })).toMatchObject({ status: 0, stdout: "" });
+  });
+
+  test("fmt --json says what became of each file", () => {
+    const cwd = scratch({ "a.ofc": untidy, "b.ofc": tidy, "d.ofc": broken });
+    const run = (...words: string[]) => {
+      const { status, stdout } = ofcc(["fmt", "--json", ...words], { cwd });
+      return { status, ...parseValid("fmt", stdout) };
+    };
+    expect(run("--check", "a.ofc")).toEqual({ status: 1, changed: ["a.ofc"], unchanged: [], failed: [] });
+    expect(run(".")).toEqual({ status: 1, changed: ["a.ofc"], unchanged: ["b.ofc"], failed: ["d.ofc"] });
+    expect(run("--check", "a.ofc")).toEqual({ status: 0, changed: [], unchanged: ["a.ofc"], failed: [] });
+    expect(ofcc(["fmt", "--json"], { input: untidy })).toMatchObject({ status: 1, stdout: "" });
   });
 
   test("fmt filters standard input", () => {

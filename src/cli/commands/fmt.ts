@@ -1,42 +1,57 @@
 import type { Command } from "commander";
+import { badUsage } from "../../diagnostics/bad-usage.js";
 import type { Diagnostics } from "../../diagnostics/diagnostic.js";
 import { harmless } from "../../diagnostics/render/harmless.js";
 import type { Files } from "../../formats/files.js";
 import { expandPattern } from "../../formats/glob.js";
 import { readText } from "../../formats/text.js";
 import { writeAtomically } from "../../host/write-atomically.js";
+import { withFormats } from "../format-option.js";
 import { reporting } from "../load.js";
+import { printJson } from "../report.js";
+
+type Outcome = "changed" | "unchanged" | "failed";
 
 export function register(program: Command): void {
-  program
-    .command("fmt")
+  withFormats(program.command("fmt"))
     .description("format policies in place")
     .argument("[files...]", "policies, or folders of them; with none or -, standard input goes to standard output")
     .option("--check", "write nothing: list the files that would change, and exit with 1 if there are any")
     .addHelpText("after", "\nExample:\n  ofcc fmt --check policy.ofc sites/*.ofc")
-    .action(async (given: string[], { check = false }: { check?: boolean }) => {
-      await reporting(async (files, diagnostics) => {
-        for (const path of given.length > 0 ? given : ["-"]) {
-          const inFolder = files.kind(path) === "folder" && expandPattern(files, path, "*.ofc");
-          for (const each of inFolder || [path]) await formatFile(each, check, files, diagnostics);
-        }
-      });
-    });
+    .action(fmt);
 }
 
-async function formatFile(path: string, check: boolean, files: Files, diagnostics: Diagnostics): Promise<void> {
+async function fmt(given: string[], { check = false, format }: { check?: boolean; format: string }): Promise<void> {
+  const paths = given.length > 0 ? given : ["-"];
+  if (format === "json" && !check && paths.includes("-"))
+    throw badUsage("standard output cannot hold both the policy and JSON", "Add --check, or name the files.");
+  await reporting(async (files, diagnostics) => {
+    const outcomes: Record<Outcome, string[]> = { changed: [], unchanged: [], failed: [] };
+    for (const path of paths) {
+      const inFolder = files.kind(path) === "folder" && expandPattern(files, path, "*.ofc");
+      for (const each of inFolder || [path]) outcomes[await formatFile(each, check, files, diagnostics)].push(each);
+    }
+    if (format === "json") printJson(outcomes);
+    else if (check) for (const path of outcomes.changed) process.stdout.write(`${harmless(path)}\n`);
+    if (check && outcomes.changed.length > 0) process.exitCode = 1;
+  });
+}
+
+async function formatFile(path: string, check: boolean, files: Files, diagnostics: Diagnostics): Promise<Outcome> {
   const { formatPolicy } = await import("../../editor/format.js");
   let content: Uint8Array | string = "";
   const file = diagnostics.catching(() => readText({ ...files, read: () => (content = files.read(path)) }, path, path));
   const formatted = file && (await formatPolicy(file, diagnostics));
-  if (formatted === undefined) return;
+  if (formatted === undefined) return "failed";
   // A file keeps its kind of line end, so that a checkout on Windows passes the same check.
   // In UTF-16, a zero byte stands between the two.
   const text = /\r\0?\n/.test(Buffer.from(content).toString("latin1")) ? formatted.replaceAll("\n", "\r\n") : formatted;
-  if (path === "-" && !check) process.stdout.write(text);
-  else if (formatted === file?.text) return;
-  else if (check) {
-    process.stdout.write(`${harmless(path)}\n`);
-    process.exitCode = 1;
-  } else diagnostics.catching(() => writeAtomically(path, text));
+  const outcome = formatted === file?.text ? "unchanged" : "changed";
+  if (check) return outcome;
+  const written = diagnostics.catching(() => {
+    if (path === "-") process.stdout.write(text);
+    else if (outcome === "changed") writeAtomically(path, text);
+    return true;
+  });
+  return written ? outcome : "failed";
 }
