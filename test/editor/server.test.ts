@@ -82,11 +82,11 @@ test("a change on disk is noticed with no word from the editor", async () => {
 });
 
 test("so is a change to a file that only compiling reads", async () => {
-  const server = await startServer({ "p.lock": "{" });
+  const server = await startServer({ "p.ofc.lock": "{" });
   await server.type("p.ofc", `${SMALL_NETWORK}placement best { k 1 }\nsteer web -> best\n`);
-  await server.diagnostics("p.lock", (found) => found.length > 0);
-  rmSync(fileURLToPath(server.uri("p.lock")));
-  await server.diagnostics("p.lock", (found) => found.length === 0);
+  await server.diagnostics("p.ofc.lock", (found) => found.length > 0);
+  rmSync(fileURLToPath(server.uri("p.ofc.lock")));
+  await server.diagnostics("p.ofc.lock", (found) => found.length === 0);
 });
 
 test("definition, references, rename and outline reach across files", async () => {
