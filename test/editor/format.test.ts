@@ -13,6 +13,7 @@ import { ofcc, projectRoot, scratch } from "../support/cli.js";
 import { compileText } from "../support/compile.js";
 import { besideEverything, everything, loaded, meaningOf } from "../support/language.js";
 import { Dice, randomPolicy } from "../support/random-policy.js";
+import { parseValid } from "../support/schema.js";
 
 const format = async (text: string) => (await formatPolicy(decodeText(text, "p.ofc"), new Diagnostics()))!;
 const commentsOf = (text: string) =>
@@ -42,11 +43,22 @@ test.each([
   ['include "東京" # a\ninclude "abcde" # b', 'include "東京"  # a\ninclude "abcde" # b\n'],
   ["user u { ip 10.0.0.300 }", "user u { ip 10.0.0.300 }\n"],
   ...[`${LONG} # ofcc-ignore x\n`, `# ofcc-ignore x\n${LONG}\n`].map((text) => [text, text]),
+  [
+    "# prettier-ignore\n# why\nswitch  a {  # one\n      dpid  1;\n\n\n}\nswitch  b{dpid 2} # two",
+    "# prettier-ignore\n# why\nswitch  a {  # one\n      dpid  1;\n\n\n}\nswitch b { dpid 2 } # two\n",
+  ],
+  [
+    "user  u {\n#prettier-ignore\ndemand a   1,\n       bb 10\nvlan  1}",
+    "user u {\n  #prettier-ignore\n  demand a   1,\n       bb 10\n  vlan 1\n}\n",
+  ],
+  ["uplink  a:1 # prettier-ignore\nuplink  a:2", "uplink  a:1 # prettier-ignore\nuplink a:2\n"],
+  ["# no prettier-ignore\nuplink  a:1", "# no prettier-ignore\nuplink a:1\n"],
   ["# alone", "# alone\n"],
   [" \n", ""],
   [everything, everything],
 ])("%j is laid out", async (text, expected) => {
   expect(await format(text)).toBe(expected);
+  expect(await format(expected)).toBe(expected);
 });
 
 /** The same statements with random spacing, and comments at every kind of place where one may stand. */
@@ -91,6 +103,14 @@ test("formatting is idempotent, loses no comment and keeps the meaning of every 
   );
 });
 
+test("so it is with `prettier-ignore` at any place", async () => {
+  const meaning = meaningOf(loaded(everything, besideEverything));
+  for (let seed = 1; seed <= 15; seed++) {
+    const text = scrambled(everything, seed).replace(/# note \d*[05] .*/g, "# prettier-ignore");
+    expect(meaningOf(loaded(await formatsSafely(text), besideEverything))).toBe(meaning);
+  }
+});
+
 test("formatting changes no flow", async () => {
   const flowsOf = (text: string) => compileText(text).program.switches.map(({ flows }) => flows.map(formatFlow));
   for (let seed = 1; seed <= 15; seed++) {
@@ -113,6 +133,18 @@ describe("the commands", () => {
     });
     expect(contents()).toEqual([tidy, tidy, tidy.replace("\n", "\r\n"), broken]);
     expect(ofcc(["fmt", "--check", "a.ofc", "c.ofc"], { cwd })).toMatchObject({ status: 0, stdout: "" });
+  });
+
+  test("fmt --json says what became of each file", () => {
+    const cwd = scratch({ "a.ofc": untidy, "b.ofc": tidy, "d.ofc": broken });
+    const run = (...words: string[]) => {
+      const { status, stdout } = ofcc(["fmt", "--json", ...words], { cwd });
+      return { status, ...parseValid("fmt", stdout) };
+    };
+    expect(run("--check", "a.ofc")).toEqual({ status: 1, changed: ["a.ofc"], unchanged: [], failed: [] });
+    expect(run(".")).toEqual({ status: 1, changed: ["a.ofc"], unchanged: ["b.ofc"], failed: ["d.ofc"] });
+    expect(run("--check", "a.ofc")).toEqual({ status: 0, changed: [], unchanged: ["a.ofc"], failed: [] });
+    expect(ofcc(["fmt", "--json"], { input: untidy })).toMatchObject({ status: 1, stdout: "" });
   });
 
   test("fmt filters standard input", () => {

@@ -1,4 +1,5 @@
 import { execFileSync } from "node:child_process";
+import { rmSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
 import { TextDocument, type TextEdit } from "vscode-languageserver-textdocument";
@@ -57,6 +58,37 @@ test("an included file is checked within its policies, unsaved text and all", as
   expect(await server.diagnostics("sites/new.ofc")).toMatchObject([{ code: "port-in-use" }]);
 });
 
+test("a change on disk is noticed with no word from the editor", async () => {
+  const server = await startServer(SPLIT);
+  const onDisk = (name: string) => fileURLToPath(server.uri(name));
+  const errors = (codes: string) =>
+    server.diagnostics(
+      "main.ofc",
+      (found) =>
+        errorsIn(found)
+          .map(({ code }) => code)
+          .join() === codes,
+    );
+  await server.type("main.ofc", `${SPLIT["main.ofc"]}steer web from ann, bo -> c\n`);
+  await errors("unknown-name");
+  writeFileSync(onDisk("sites/b.ofc"), "user bo { ip 10.1.0.2 }\n");
+  await errors("");
+  writeFileSync(onDisk("u.csv"), SPLIT["u.csv"].replace("ann", "amy"));
+  await errors("unknown-name");
+  rmSync(onDisk("u.csv"));
+  await errors("unreadable-file");
+  writeFileSync(onDisk("u.csv"), SPLIT["u.csv"]);
+  await errors("");
+});
+
+test("so is a change to a file that only compiling reads", async () => {
+  const server = await startServer({ "p.ofc.lock": "{" });
+  await server.type("p.ofc", `${SMALL_NETWORK}placement best { k 1 }\nsteer web -> best\n`);
+  await server.diagnostics("p.ofc.lock", (found) => found.length > 0);
+  rmSync(fileURLToPath(server.uri("p.ofc.lock")));
+  await server.diagnostics("p.ofc.lock", (found) => found.length === 0);
+});
+
 test("definition, references, rename and outline reach across files", async () => {
   const server = await startServer(SPLIT);
   const text = SPLIT["main.ofc"];
@@ -90,6 +122,20 @@ test("definition, references, rename and outline reach across files", async () =
     '"u.csv"',
     "both",
   ]);
+});
+
+test("the definition of a path is each file that it names", async () => {
+  const server = await startServer({ ...SPLIT, "sites/b.ofc": "", "cdn.txt": "10.9.0.0/16" });
+  const text = `${SPLIT["main.ofc"]}traffic t { to file "cdn.txt" }\ntest "sites/a.ofc" {}\ninclude "absent.ofc"\n`;
+  await server.type("main.ofc", text);
+  const named = async (marker: string, plus: number) =>
+    (await server.ask("definition", "main.ofc", { position: positionOf(text, marker, plus) })).map(
+      ({ uri }: { uri: string }) => uri,
+    );
+  expect(await named('"sites/*', 3)).toEqual(["sites/a.ofc", "sites/b.ofc"].map(server.uri));
+  for (const plus of [0, 7]) expect(await named('"u.csv"', plus)).toEqual([server.uri("u.csv")]);
+  expect(await named("cdn.txt", 1)).toEqual([server.uri("cdn.txt")]);
+  expect([await named("sites/a.ofc", 1), await named("absent", 1)]).toEqual([[], []]);
 });
 
 test("a name that a table declares is renamed there, and in every policy that reads the table", async () => {

@@ -61,6 +61,8 @@ export interface Naming extends Located<string> {
   readonly kind: Kind;
   /** Its position in `Reading.namings`. */
   readonly index: number;
+  /** A group's members, from which an editor tells where the group fits. */
+  members?: readonly Reference[];
 }
 
 /** Asks what may stand at one place, for an editor. */
@@ -71,6 +73,8 @@ export interface Probe {
   readonly kinds: Set<Kind>;
   /** Where the place holds a statement's first word: the properties of the block around it. */
   properties?: Properties;
+  /** Where the place holds a file's name. */
+  path?: Located<string>;
 }
 
 /** What reading gathers beside the values. */
