@@ -12,7 +12,7 @@ import { assignmentOf, rankingOf, summedCurve, type Answered } from "../placemen
 import { lockPath, lockText } from "../placement/lock-file.js";
 import { changesFrom, pinOf } from "../placement/pins.js";
 import { figuresOf, reply, type Question } from "../placement/question.js";
-import { markDrained, remarksOn, remarksText, type Remarks } from "../placement/remarks.js";
+import { remarksOn } from "../placement/remarks.js";
 import { cachesNamed, policySiting, topologySiting } from "../placement/siting.js";
 import { placePolicy } from "../placement/solve.js";
 import { Survey } from "../placement/survey.js";
@@ -49,11 +49,11 @@ export async function runPlace(paths: string[], flags: PlaceFlags): Promise<void
   if (lock) writeAtomically(lock.path, lock.text);
   if (flags.write) process.stderr.write(`${pinningText({ report, lock })}\n`);
   if (flags.format === "json") printJson(report);
-  else process.stdout.write(await reportText(report));
+  else process.stdout.write((await import("../output/placement-report.js")).placementText(report));
 }
 
 interface Result {
-  readonly report: Omit<PlacementReport, "details"> & { readonly details: readonly (PlacementDetails & Remarks)[] };
+  readonly report: PlacementReport;
   readonly lock?: { readonly path: string; readonly text: string; readonly count: number };
 }
 
@@ -61,18 +61,6 @@ function pinningText({ report, lock }: Result): string {
   if (!lock) return "Nothing to pin, so no lock file was written";
   if (lock.count > 0) return `Pinned ${counted(lock.count, "choice")} in ${lock.path}`;
   return `${lock.path} now pins nothing: ${report.details.length > 0 ? "no user has demand" : "the policy has no placement"}`;
-}
-
-async function reportText(report: Result["report"]): Promise<string> {
-  const { placementText } = await import("../output/placement-report.js");
-  if (report.details.length === 0) return placementText(report);
-  const texts = report.details.map((details) => {
-    const placements = report.placements
-      .filter(({ name }) => name === details.name)
-      .map((record) => ({ ...record, chosen: markDrained(record.chosen, details) }));
-    return placementText({ placements, details: [details] }) + remarksText(details);
-  });
-  return texts.join("\n");
 }
 
 async function place(

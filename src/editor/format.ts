@@ -1,6 +1,7 @@
 import { format } from "prettier/standalone";
 import type { Diagnostic, Diagnostics } from "../diagnostics/diagnostic.js";
 import type { SourceFile } from "../diagnostics/source.js";
+import { notAPolicy } from "../model/not-a-policy.js";
 import plugin from "./prettier.js";
 
 /** The text in the standard style, or undefined where it has syntax errors, which are then reported. */
@@ -9,7 +10,8 @@ export async function formatPolicy(file: SourceFile, diagnostics: Diagnostics): 
     return await format(file.text, { parser: "ofc", plugins: [plugin], filepath: file.path });
   } catch (error) {
     if (!(error instanceof SyntaxError && Array.isArray(error.cause))) throw error;
-    for (const found of error.cause as Diagnostic[]) diagnostics.add(found);
+    const mistaken = notAPolicy(file);
+    for (const found of mistaken ? [mistaken] : (error.cause as Diagnostic[])) diagnostics.add(found);
     return undefined;
   }
 }

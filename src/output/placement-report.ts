@@ -2,14 +2,15 @@
 import { harmless } from "../diagnostics/render/harmless.js";
 import type { Metric, Solver } from "../model/policy.js";
 import type { CurvePoint } from "../placement/details.js";
-import { counted } from "../support/wording.js";
+import type { Remarks } from "../placement/remarks.js";
+import { counted, listed } from "../support/wording.js";
 import type { placementRecords } from "./placement-records.js";
 import { textTable } from "./text-table.js";
 
 type PlacementRecord = ReturnType<typeof placementRecords>[number];
 
 /** What is said once about a placement, however many users it has. */
-export interface PlacementDetails {
+export interface PlacementDetails extends Remarks {
   readonly name: string;
   readonly metric: Metric;
   readonly solver: Solver;
@@ -48,7 +49,7 @@ function sections(details: PlacementDetails, records: readonly PlacementRecord[]
   const { name, metric, solver, curve, ranking, assigned, changes } = details;
   const isShared = records.length === 1 && records[0].user === undefined;
   const parts = [
-    `${harmless(name)}: metric ${metric}, solver ${solver}\n${isShared ? choice(records[0], details) : users(records)}`,
+    `${harmless(name)}: metric ${metric}, solver ${solver}\n${isShared ? choice(records[0], details) : users(records, details)}`,
   ];
   if (assigned) parts.push(textTable(["switch", "served by"], Object.entries(assigned)));
   if (ranking)
@@ -71,18 +72,32 @@ function sections(details: PlacementDetails, records: readonly PlacementRecord[]
     ]);
     parts.push(textTable(["differs from the lock", "pinned", "now"], rows));
   }
-  return parts;
+  const remarks = remarksText(details);
+  return remarks ? [...parts, remarks] : parts;
 }
 
-function choice({ chosen, cost, bound, optimal }: PlacementRecord, { labels = {} }: PlacementDetails): string {
-  const names = chosen.map((name) => (Object.hasOwn(labels, name) ? `${name} (${labels[name]})` : name));
-  return `chosen  ${harmless(names.join(", "))}\ncost    ${figure(cost)}, ${certainty(cost, bound, optimal)}\n`;
+function remarksText({ drained, assumedDemand }: Remarks): string {
+  const whose = assumedDemand?.users ? ` for ${listed(assumedDemand.users)}` : "";
+  return [
+    assumedDemand ? `No demand was found${whose}, so every switch counts 1.\n` : "",
+    drained ? "A drained cache gets no traffic, though the cost counts on it.\n" : "",
+  ].join("");
 }
 
-function users(records: readonly PlacementRecord[]): string {
+function chosenText(chosen: readonly string[], { labels = {}, drained }: PlacementDetails): string {
+  const note = (name: string): string =>
+    Object.hasOwn(labels, name) ? ` (${labels[name]})` : drained?.includes(name) ? " (drained)" : "";
+  return chosen.map((name) => name + note(name)).join(", ");
+}
+
+function choice({ chosen, cost, bound, optimal }: PlacementRecord, details: PlacementDetails): string {
+  return `chosen  ${harmless(chosenText(chosen, details))}\ncost    ${figure(cost)}, ${certainty(cost, bound, optimal)}\n`;
+}
+
+function users(records: readonly PlacementRecord[], details: PlacementDetails): string {
   const rows = records.map(({ user, chosen, cost, bound }) => [
     user,
-    chosen.join(", ") || "(no demand)",
+    chosenText(chosen, details) || "(no demand)",
     figure(cost),
     figure(bound),
   ]);

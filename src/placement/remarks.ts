@@ -1,7 +1,6 @@
 // What a reader of `ofcc place` must know before trusting a choice.
 import { unique } from "../support/maps.js";
 import { byCodePoint } from "../support/order.js";
-import { listed } from "../support/wording.js";
 import type { Placed } from "./placer.js";
 
 export interface Remarks {
@@ -19,17 +18,4 @@ export function remarksOn(placed: readonly Placed[]): Remarks {
     drained: drained.length > 0 ? drained.map(({ name }) => name).sort(byCodePoint) : undefined,
     assumedDemand: idle.length === 0 ? undefined : users.length > 0 ? { users } : {},
   };
-}
-
-export function markDrained(chosen: readonly string[], { drained }: Remarks): string[] {
-  return chosen.map((name) => (drained?.includes(name) ? `${name} (drained)` : name));
-}
-
-export function remarksText({ drained, assumedDemand }: Remarks): string {
-  const whose = assumedDemand?.users ? ` for ${listed(assumedDemand.users)}` : "";
-  const lines = [
-    assumedDemand && `No demand was found${whose}, so every switch counts 1.\n`,
-    drained && "A drained cache gets no traffic, though the cost counts on it.\n",
-  ].filter(Boolean);
-  return lines.length > 0 ? `\n${lines.join("")}` : "";
 }

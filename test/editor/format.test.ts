@@ -165,3 +165,9 @@ describe("the commands", () => {
     expect(["a", "d"].map((name) => readFileSync(join(cwd, `${name}.ofc`), "utf8"))).toEqual([tidy, broken]);
   });
 });
+
+test("a topology gets one error", async () => {
+  const diagnostics = new Diagnostics();
+  await formatPolicy(decodeText("graph [\n node [ id 0 ]\n node [ id 1 ]\n]\n", "a.gml"), diagnostics);
+  expect(diagnostics.all).toMatchObject([{ code: "not-a-policy" }]);
+});
