@@ -3,6 +3,7 @@ import { createCipheriv, createHash } from "node:crypto";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { pipeline } from "node:stream/promises";
 import { setTimeout as sleep } from "node:timers/promises";
+import { byteRange, within } from "./byte-range.js";
 
 const UNITS: Record<string, number> = { B: 1, kB: 1e3, MB: 1e6, KiB: 2 ** 10, MiB: 2 ** 20 };
 const MOST_BYTES = 256 * 2 ** 20;
@@ -21,7 +22,11 @@ function* bodyOf(name: string, size: number | undefined): Generator<Buffer> {
   for (let left = size; left > 0; left -= PIECE_BYTES) yield stream.update(Buffer.alloc(Math.min(left, PIECE_BYTES)));
 }
 
-async function* paced(pieces: Iterable<Buffer>, bytesPerSecond: number | undefined): AsyncGenerator<Buffer> {
+/** The headers leave with the first piece, so `wait` holds them back too. */
+async function* paced(pieces: Iterable<Buffer>, query: URLSearchParams): AsyncGenerator<Buffer> {
+  const bytesPerSecond = sizeIn(query.get("rate") ?? "");
+  const wait = /^(\d{1,4})s$/.exec(query.get("wait") ?? "");
+  if (wait) await sleep(1000 * Number(wait[1]));
   for (const piece of pieces) {
     yield piece;
     if (bytesPerSecond) await sleep((1000 * piece.length) / bytesPerSecond);
@@ -45,15 +50,20 @@ export function serveObject(request: IncomingMessage, response: ServerResponse, 
   }
   const client = request.socket.remoteAddress?.replace(/^::ffff:/, "") ?? "-";
   log(`${client} ${request.method} ${url.href}\n`);
-  response.writeHead(200, {
+  const isCurrent = (request.headers["if-range"] ?? MODIFIED) === MODIFIED;
+  const range = request.method === "GET" && isCurrent ? byteRange(request.headers.range, length) : undefined;
+  const { start, end } = range ?? { start: 0, end: length };
+  if (range && start >= end) return void response.writeHead(416, { "Content-Range": `bytes */${length}` }).end();
+  response.writeHead(range ? 206 : 200, {
     "Content-Type": size === undefined ? "text/plain" : "application/octet-stream",
-    "Content-Length": length,
+    "Content-Length": end - start,
+    ...(range && { "Content-Range": `bytes ${start}-${end - 1}/${length}` }),
+    "Accept-Ranges": "bytes",
     "Cache-Control": url.searchParams.has("private") ? "private, no-store" : "public, max-age=86400",
     "Last-Modified": MODIFIED,
     "X-Sha256": checksum.digest("hex"),
     "X-Fetched-By": client,
   });
-  const rate = sizeIn(url.searchParams.get("rate") ?? "");
   // A client may hang up at any time.
-  pipeline(paced(bodyOf(name, size), rate), response).catch(() => undefined);
+  pipeline(paced(within(bodyOf(name, size), { start, end }), url.searchParams), response).catch(() => undefined);
 }
