@@ -12,6 +12,7 @@ import {
   type CacheFile,
   type EngineWriter,
 } from "./engine.js";
+import { CONNECT_SECONDS, RETRY_SECONDS, SILENCE_SECONDS } from "./timeouts.js";
 
 const STORE = "/var/cache/nginx";
 const LOGS = "/var/log/nginx";
@@ -158,7 +159,9 @@ function server(duties: Duties): string[] {
         "proxy_set_header Host $origin;",
         "proxy_set_header X-Forwarded-For $proxy_add_x_forwarded_for;",
         "proxy_request_buffering off;",
-        "proxy_connect_timeout 10s;",
+        `proxy_connect_timeout ${CONNECT_SECONDS}s;`,
+        `proxy_next_upstream_timeout ${RETRY_SECONDS}s;`,
+        `proxy_read_timeout ${SILENCE_SECONDS}s;`,
         "# Origins are strangers: they may not steer nginx.",
         "proxy_ignore_headers X-Accel-Redirect X-Accel-Expires X-Accel-Limit-Rate X-Accel-Buffering X-Accel-Charset;",
         "proxy_pass_header Server;",

@@ -17,10 +17,16 @@ import {
 } from "./engine.js";
 import { exchangeFiles, exchangeSettings } from "./squid-exchange.js";
 import { formatRange } from "./steering.js";
+import { CONNECT_SECONDS, RETRY_SECONDS, SILENCE_SECONDS } from "./timeouts.js";
 
 const STORE = "/var/spool/squid";
 const LOGS = "/var/log/squid";
 const POLICIES: Record<Replacement, string> = { lru: "lru", gdsf: "heap GDSF", lfuda: "heap LFUDA", lfu: "heap LFUDA" };
+const TIMEOUTS = [
+  `connect_timeout ${CONNECT_SECONDS} seconds`,
+  `forward_timeout ${RETRY_SECONDS} seconds`,
+  `read_timeout ${SILENCE_SECONDS} seconds`,
+];
 
 export const squid: EngineWriter = {
   title: "Squid",
@@ -37,6 +43,7 @@ export const squid: EngineWriter = {
       ports(duties),
       access(duties),
       storage(duties),
+      TIMEOUTS,
       contentSettings(duties),
       exchangeSettings(duties),
       housekeeping(duties),

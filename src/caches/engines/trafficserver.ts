@@ -17,6 +17,7 @@ import {
   type CacheFile,
   type EngineWriter,
 } from "./engine.js";
+import { CONNECT_SECONDS, SILENCE_SECONDS } from "./timeouts.js";
 import { luaHooks } from "./trafficserver-lua.js";
 
 const STORE = "/var/cache/trafficserver";
@@ -66,6 +67,14 @@ function records({ cache, port, intercept }: Duties): string[] {
     "http.cache.ignore_client_no_cache": 0,
     "http.cache.ignore_client_cc_max_age": 0,
     "http.normalize_ae": 0,
+    // Two tries, the second at another address if the name has one.
+    "http.connect_attempts_timeout": CONNECT_SECONDS / 2,
+    "http.post_connect_attempts_timeout": CONNECT_SECONDS / 2,
+    "http.connect_attempts_max_retries": 1,
+    "http.connect_attempts_rr_retries": 1,
+    "http.transaction_no_activity_timeout_out": SILENCE_SECONDS,
+    // The default ends any download after 15 minutes.
+    "http.transaction_active_timeout_in": 24 * 3600,
     "cache.ram_cache.size": memoryBytes(cache),
     "net.connections_throttle": 16000,
     "body_factory.template_sets_dir": "/etc/trafficserver/body_factory",

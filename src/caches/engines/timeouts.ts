@@ -1,0 +1,10 @@
+// How long every engine waits for an origin or a holder, in seconds.
+
+/** For one address to accept a connection. */
+export const CONNECT_SECONDS = 10;
+
+/** No further address of a name is tried after this. */
+export const RETRY_SECONDS = 2 * CONNECT_SECONDS;
+
+/** For the next bytes, once it has accepted. This is Squid's default; the others' would cut off a long poll. */
+export const SILENCE_SECONDS = 900;
