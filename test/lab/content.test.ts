@@ -86,6 +86,27 @@ test("a move is copied, redirected for proxies that hold the old ID, and dropped
   });
 });
 
+test("no proxy keeps a connection to the old cache: after `apply` alone, the next request goes to the new one", () => {
+  const ask = (proxy: string, holder: string) => lab.fetch(`of_${proxy}`, [urlOf("per-item4", holder)])[0].caches;
+  const moves = ENGINES.map((home, item) => ({
+    content: "per-item4",
+    url: urlOf("per-item4", home),
+    home,
+    cache: ENGINES[(item + 1) % 3],
+    item: item + 10,
+    previous: { cache: home, item, method: "switch" },
+  }));
+  const bystander = (index: number) => ENGINES[(index + 2) % 3];
+  // Traffic Server has a pool of connections for each thread.
+  for (let round = 0; round < 3; round++) moves.forEach(({ home }, index) => ask(bystander(index), home));
+  const recorded = JSON.parse(lab.read("policy.ofc.moves"));
+  lab.write("policy.ofc.moves", JSON.stringify({ ...recorded, moves: [...recorded.moves, ...moves] }));
+  lab.apply();
+  expect(moves.map(({ home }, index) => ask(bystander(index), home))).toEqual(
+    moves.map(({ cache }, index) => `MISS from ${cache}, MISS from ${bystander(index)}`),
+  );
+});
+
 test("`hybrid` has as many flows for 50,000 items as for 10, and every proxy takes the long list", () => {
   const block = `content big {
   prefix 10.128.0.0/12; bits cache 4, item 16; caches squid = 1, trafficserver = 2, nginx = 3; items "big.csv"

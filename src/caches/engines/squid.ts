@@ -105,6 +105,9 @@ function contentSettings({ isProxy, fellows }: Duties): string[] {
     "acl by_id note by_id yes",
     "cache deny by_id",
     "always_direct allow by_id",
+    "# A connection that was kept would still lead to the old cache after a move.",
+    "request_header_access Connection deny by_id",
+    "request_header_add Connection close by_id",
   );
 }
 

@@ -91,6 +91,8 @@ function do_global_post_remap()
   local address, port = endpoint:match("^%[?(.-)%]?:(%d+)$")
   ts.server_request.server_addr.set_addr(address, tonumber(port), address:find(":") and TS_LUA_AF_INET6 or TS_LUA_AF_INET)
   ts.http.config_int_set(TS_LUA_CONFIG_HTTP_CACHE_HTTP, 0)
+  -- A connection that was kept would still lead to the old cache after a move.
+  ts.http.config_int_set(TS_LUA_CONFIG_HTTP_KEEP_ALIVE_ENABLED_OUT, 0)
   return 0
 end
 `;
