@@ -50,7 +50,7 @@ export function eachRequest(
   take: (request: LoggedRequest, writer: string | undefined) => string | undefined,
 ): void {
   const withPlainClient = clientSpeller();
-  let [taken, refused] = [0, 0];
+  let [taken, refused, passedOver] = [0, 0, 0];
   for (const { path, writer } of logs) {
     const skipped = new SkippedLines();
     const refusedBefore = refused;
@@ -63,6 +63,12 @@ export function eachRequest(
       }
     }
     skipped.report(diagnostics, path, undefined, refused > refusedBefore ? hint : undefined);
+    passedOver += skipped.total;
+  }
+  if (taken + passedOver === 0) {
+    diagnostics.report("no-records", undefined, `found no record in ${logs.length === 1 ? "the log" : "the logs"}`, {
+      hint: "Check that the export worked, and that --requests names the right files.",
+    });
   }
   if (taken === 0 && refused > 0) {
     throw new Refusal("no-usable-requests", undefined, "no request in the logs could be counted", { hint });
