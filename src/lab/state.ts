@@ -109,6 +109,6 @@ export function findNamed<T extends { readonly name: string }>(all: readonly T[]
   const meant = closest(name, names);
   throw badUsage(
     `the lab has no ${what} called "${name}"`,
-    `${meant ? `Did you mean "${meant}"? ` : ""}\`ofcc lab status\` lists them.`,
+    `${meant ? `Did you mean "${meant}"? ` : ""}\`ofcc lab status POLICY\` lists them.`,
   );
 }

@@ -3,14 +3,14 @@ import { shellWord } from "../output/shell.js";
 import { textTable } from "../output/text-table.js";
 import { hasEngine, type LabHost, type LabState } from "./state.js";
 
-export function hostTable({ hosts }: LabState, running: ReadonlySet<string>): string {
+export function statusText({ hosts, switches }: LabState, running: ReadonlySet<string>): string {
   const role = ({ name, kind, engine }: LabHost): string => {
     if (kind === "gateway") return "gateway, origin and DNS";
     if (engine === undefined) return kind;
     return engine === "none" ? "cache, no engine" : `cache, ${engine}${running.has(name) ? "" : " (stopped)"}`;
   };
   const rows = hosts.map((host) => [host.name, role(host), `${host.switch}:${host.port}`, host.addresses.join(" ")]);
-  return textTable(["host", "is", "at", "address"], rows);
+  return `${textTable(["host", "is", "at", "address"], rows)}\nSwitches: ${switches.map(({ name }) => name).join(", ")}\n`;
 }
 
 /** Commands to paste. */

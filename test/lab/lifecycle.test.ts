@@ -88,6 +88,8 @@ test("exec passes words, input, the folder and the exit status, and mistakes are
   for (const place of ["s:1", "s:0", "s:x", "s:70000"]) {
     expect(lab("move", "alice", place).stderr).toContain(`${place} is not an access port`);
   }
+  expect(lab("move", "alice", "nope").stderr).toContain("`ofcc lab status POLICY` lists them");
+  expect(lab("status").stdout).toMatch(/^Switches: s$/m);
   expect(lab("stop", "alice").stderr).toContain('no cache called "alice"');
 });
 

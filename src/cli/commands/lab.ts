@@ -37,7 +37,7 @@ export function register(program: Command): void {
   verb("start", "start a stopped engine again").argument("<cache>").action(start);
   verb("reload", "give the caches the policy's present configuration; apply does the flows").action(reload);
   withFormats(lab.command("status"))
-    .description("show a lab's hosts or, without a policy, list the labs")
+    .description("show a lab's hosts and switches or, without a policy, list the labs")
     .argument("[policy]", "the policy file")
     .action(status);
   verb("down", "remove the lab and all that runs in it").action(down);
@@ -108,9 +108,9 @@ async function status(path: string | undefined, { format }: { format: string }):
     process.stdout.write(labs.map(({ state }) => `${harmless(state.policy)}\n`).join("") || "No lab is up.\n");
     return;
   }
-  const { hostTable } = await import("../../lab/summary.js");
+  const { statusText } = await import("../../lab/summary.js");
   const { runningEngines } = await import("../../lab/engines.js");
-  process.stdout.write(hostTable(labs[0].state, await runningEngines(labs[0])));
+  process.stdout.write(statusText(labs[0].state, await runningEngines(labs[0])));
 }
 
 async function down(path: string): Promise<void> {
