@@ -4,9 +4,13 @@ import { hasEngine, type EngineHost, type Lab, type LabHost } from "./state.js";
 import { enter, socketAt } from "./wiring.js";
 
 const PATIENCE_SECONDS = 120;
+const GRACE_SECONDS = 20;
 
 // A failing engine shows the end of what it printed.
 const FUNCTIONS = `running() { [ -e "$lab/hosts/$1/$2.pid" ] && kill -0 "$(cat "$lab/hosts/$1/$2.pid")" 2>/dev/null; }
+
+# Traffic Server saves its index once a minute, and not when it ends. A lab's store is small enough to save each second.
+export PROXY_CONFIG_CACHE_DIR_SYNC_FREQUENCY=1
 
 # launch HOST SCRIPT
 launch() {
@@ -16,9 +20,14 @@ launch() {
   echo $! >"$lab/hosts/$1/$2.pid"
 }
 
+# Lets the engine save its log and its index. After SIGTERM, Squid would also wait for its clients.
 halt() {
   running "$1" run || return 0
-  kill -KILL "-$(cat "$lab/hosts/$1/run.pid")"
+  leader=$(cat "$lab/hosts/$1/run.pid")
+  kill -INT "$leader"
+  deadline=$(($(date +%s) + ${GRACE_SECONDS}))
+  while running "$1" run && [ "$(date +%s)" -le "$deadline" ]; do sleep 0.05; done
+  kill -KILL "-$leader" 2>/dev/null || true
   while running "$1" run; do sleep 0.05; done
   rm "$lab/hosts/$1/run.pid"
 }
@@ -58,7 +67,7 @@ export async function startEngines(lab: Lab, caches: readonly LabHost[]): Promis
   await lab.sandbox.run("start an engine", [FUNCTIONS, ...steps].join("\n"));
 }
 
-/** Kills it as a crash would, and waits until its health check has told the switch. */
+/** Waits until its health check has told the switch. */
 export async function stopEngine(lab: Lab, cache: LabHost): Promise<void> {
   await lab.sandbox.run("stop the engine", [FUNCTIONS, `halt ${cache.name}`, awaitLink(lab, cache, "down")].join("\n"));
 }

@@ -82,6 +82,9 @@ function records({ cache, port, intercept }: Duties): string[] {
     "log.max_secs_per_buffer": 1,
     "log.periodic_tasks_interval": 1,
     "log.max_space_mb_headroom": 10,
+    // It does not flush its log when it ends, so it stops listening and lingers until the log's timers have.
+    "stop.shutdown_timeout": 3,
+    "restart.stop_listening": 1,
     crash_log_helper: "NULL",
   };
   return Object.entries(settings).map(

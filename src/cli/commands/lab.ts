@@ -33,7 +33,7 @@ export function register(program: Command): void {
     .argument("<user>")
     .argument("<place>", "a switch, or switch:port")
     .action(move);
-  verb("stop", "kill a cache's engine, and wait until its port is down").argument("<cache>").action(stop);
+  verb("stop", "stop a cache's engine, and wait until its port is down").argument("<cache>").action(stop);
   verb("start", "start a stopped engine again").argument("<cache>").action(start);
   verb("reload", "give the caches the policy's present configuration; apply does the flows").action(reload);
   withFormats(lab.command("status"))
