@@ -1,12 +1,13 @@
-import { expect, test } from "vitest";
+import { beforeAll, expect, test } from "vitest";
 import { compileText } from "../support/compile.js";
 import { through, useLab } from "../support/lab.js";
 
 const ENGINES = ["squid", "trafficserver", "nginx"];
 const MODES = ["hybrid", "per-item", "proxy"];
 const ODD = `it's-"$x";(a)`;
+const LOST = "http://media.example/lost";
 
-// Every cache is both a proxy for its user and a holder of items. One has no `port`.
+// Every cache with an engine is both a proxy for its user and a holder of items. One has no `port`.
 const NETWORK = `
 switch core { dpid 1 }
 switch edge { dpid 2 }
@@ -15,6 +16,7 @@ gateway internet { at core:10; mac 02:00:00:00:00:01; ip 10.0.0.1, fd00::1 }
 cache squid { at edge:11; mac 02:00:00:00:01:01; ip 10.0.1.1, fd00::101; port 3129 }
 cache trafficserver { at core:12; mac 02:00:00:00:01:02; ip 10.0.1.2, fd00::102; port 8080; engine trafficserver }
 cache nginx { at core:13; mac 02:00:00:00:01:03; ip 10.0.1.3, fd00::103; engine nginx }
+cache gone { at core:14; mac 02:00:00:00:01:04; ip 10.0.1.4; engine none }
 traffic web { tcp 80 }
 ${ENGINES.map((name, index) => `user of_${name} { ip 10.0.25.${index + 1} }\nsteer web from of_${name} -> ${name}`).join("\n")}
 `;
@@ -30,12 +32,14 @@ const table = (rows: string[]) => `url,type,size,cache,item\n${rows.join("\n")}\
 const lab = useLab(() => ({
   "policy.ofc":
     NETWORK +
+    `content lost { prefix 10.210.0.0/16; bits cache 8, item 8; caches gone = 1; items "lost.csv" }\n` +
     CATALOGUES.map(
       ({ name, mode, prefix }) => `content ${name} {
   prefix ${prefix}; bits cache 4, type 2, item 10; mode ${mode}; ttl 5min
   caches squid = 1, trafficserver = 2, nginx = 3; types film = 0; items "${name}.csv"
 }\n`,
     ).join(""),
+  "lost.csv": `url,cache,item\n${LOST},gone,1\n`,
   ...Object.fromEntries(
     CATALOGUES.map(({ name }) => [
       `${name}.csv`,
@@ -45,6 +49,15 @@ const lab = useLab(() => ({
     ]),
   ),
 }));
+
+// These requests only wait, so they do it while other tests run.
+let waiting: Promise<string[][]>;
+beforeAll(() => {
+  lab.shell("gone", "ip link set eth0 down");
+  const status = `curl -s -m 25 -o /dev/null -w '%{http_code}' "$1" || true`;
+  const ask = (url: string) => Promise.all(ENGINES.map((proxy) => lab.inBackground(`of_${proxy}`, status, url)));
+  waiting = Promise.all([ask(LOST), ask("http://slow.example/?wait=12s")]);
+});
 
 test.each(CATALOGUES)("every engine fetches from every other under $mode in $prefix", ({ name }) => {
   const urls = ENGINES.map((holder) => urlOf(name, holder));
@@ -60,6 +73,13 @@ test("a proxy's log has the URL that the user asked for, not the ID", async () =
   lab.fetch("of_squid", [urlOf("hybrid4", "nginx")]);
   const lines = await lab.logOf("squid", ` ${urlOf("hybrid4", "nginx")} `, 1);
   expect(lines.filter((line) => !line.includes(" http://media.example/"))).toEqual([]);
+});
+
+test("every proxy soon gives up on a holder that is down, but waits for an origin that is only slow", async () => {
+  expect(await waiting).toEqual([
+    ["503", "502", "504"],
+    ["200", "200", "200"],
+  ]);
 });
 
 test("a move is copied, redirected for proxies that hold the old ID, and dropped", () => {

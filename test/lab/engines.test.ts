@@ -131,13 +131,16 @@ describe.each(ENGINES)("$name", ({ name, address, port }) => {
     }
   });
 
-  test("is passed over through `else` while it is stopped, and used again afterwards", () => {
+  test("is passed over through `else` while it is stopped, and comes back with its log and its store", () => {
     const urls = VIAS.map((via) => `${site("outage.example", via)}/`);
+    lab.shell("alice", 'curl -sS "$1"', `${site("last.example")}/[1-20]`);
     lab.lab("stop", name);
+    expect(lab.shell(name, "grep -c last.example /var/log/*/access.log")).toBe("20\n");
     expect(lab.lab("status")).toContain(`${name} (stopped)`);
     expect(lab.fetch("alice", urls)).toMatchObject(urls.map(() => through("")));
     lab.lab("start", name);
     expect(lab.fetch("alice", urls)).toMatchObject(urls.map(() => through(miss)));
+    expect(lab.fetch("alice", [site("first.example") + ODD_PATH])).toMatchObject([through(hit)]);
   });
 });
 
@@ -161,7 +164,13 @@ test("a pool spreads connections over its members", () => {
   expect(new Set(replies.map(({ caches }) => caches.split(" ")[2]))).toEqual(new Set(["squid", "nginx"]));
 });
 
-test("reload gives every engine its new settings, and no port goes down meanwhile", () => {
+test("reload gives every engine its new settings, ready for `apply`, and no port goes down meanwhile", () => {
+  const added = ENGINES.map(
+    ({ name }, index) => `traffic new_${name} { tcp ${9100 + index} }
+steer new_${name} from newcomer -> ${name} else origin via nat\n`,
+  );
+  const [address] = /(?<=inet )[\d.]+/.exec(lab.shell("guest", "ip -4 address show dev eth0"))!;
+  lab.write("policy.ofc", `${lab.read("policy.ofc")}user newcomer { ip ${address}; at edge }\n${added.join("")}`);
   const outages = () => ENGINES.map(({ name }) => lab.shell(name, "cat /var/log/health.log"));
   const before = outages();
   lab.write("policy.ofc", lab.read("policy.ofc").replaceAll('never "bank', 'never "clinic.example", "bank'));
@@ -171,6 +180,11 @@ test("reload gives every engine its new settings, and no port goes down meanwhil
     expect(lab.fetch("alice", [url, url])).toMatchObject([1, 2].map(() => through(`MISS from ${name}`)));
   }
   expect(outages()).toEqual(before);
+
+  const urls = ENGINES.map((_, index) => `http://new.example:${9100 + index}/`);
+  expect(lab.fetch("guest", urls, "-4")).toMatchObject(ENGINES.map(() => through("")));
+  lab.apply();
+  expect(lab.fetch("guest", urls, "-4")).toMatchObject(ENGINES.map(({ name }) => through(`MISS from ${name}`)));
 });
 
 test("firewall.sh can be run again, and removes all that it added", () => {
