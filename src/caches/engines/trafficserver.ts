@@ -17,6 +17,7 @@ import {
   type CacheFile,
   type EngineWriter,
 } from "./engine.js";
+import { CONNECT_SECONDS, SILENCE_SECONDS } from "./timeouts.js";
 import { luaHooks } from "./trafficserver-lua.js";
 
 const STORE = "/var/cache/trafficserver";
@@ -66,6 +67,14 @@ function records({ cache, port, intercept }: Duties): string[] {
     "http.cache.ignore_client_no_cache": 0,
     "http.cache.ignore_client_cc_max_age": 0,
     "http.normalize_ae": 0,
+    // Two tries, the second at another address if the name has one.
+    "http.connect_attempts_timeout": CONNECT_SECONDS / 2,
+    "http.post_connect_attempts_timeout": CONNECT_SECONDS / 2,
+    "http.connect_attempts_max_retries": 1,
+    "http.connect_attempts_rr_retries": 1,
+    "http.transaction_no_activity_timeout_out": SILENCE_SECONDS,
+    // The default ends any download after 15 minutes.
+    "http.transaction_active_timeout_in": 24 * 3600,
     "cache.ram_cache.size": memoryBytes(cache),
     "net.connections_throttle": 16000,
     "body_factory.template_sets_dir": "/etc/trafficserver/body_factory",
@@ -73,6 +82,9 @@ function records({ cache, port, intercept }: Duties): string[] {
     "log.max_secs_per_buffer": 1,
     "log.periodic_tasks_interval": 1,
     "log.max_space_mb_headroom": 10,
+    // It does not flush its log when it ends, so it stops listening and lingers until the log's timers have.
+    "stop.shutdown_timeout": 3,
+    "restart.stop_listening": 1,
     crash_log_helper: "NULL",
   };
   return Object.entries(settings).map(
