@@ -18,3 +18,7 @@ export function listed(names: readonly string[]): string {
 export function quoted(text: string): string {
   return `\`${(text.length > 60 ? `${text.slice(0, 57)}...` : text).replace(/\p{Cc}/gu, " ")}\``;
 }
+
+export function formatRange({ first, last }: { first: number; last: number }, between: string): string {
+  return first === last ? `${first}` : `${first}${between}${last}`;
+}

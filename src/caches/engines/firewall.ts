@@ -1,10 +1,11 @@
 // firewall.sh: brings steered traffic to the engine's ports, and keeps the engine from reaching what is not the web.
 import { formatMac, formatPattern } from "../../support/address-text.js";
 import type { Cache } from "../../model/policy.js";
+import { formatRange } from "../../support/wording.js";
 import { LINK_LOCAL } from "./clients.js";
 import type { Duties } from "./duties.js";
 import { scriptFile, when, type CacheFile, type EngineWriter } from "./engine.js";
-import { formatRange, hasPort } from "./steering.js";
+import { hasPort } from "./steering.js";
 
 const SSH_PORT = 22;
 const DNS_PORT = 53;

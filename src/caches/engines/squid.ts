@@ -1,5 +1,6 @@
 import type { Replacement } from "../../model/policy.js";
 import { formatPattern } from "../../support/address-text.js";
+import { formatRange } from "../../support/wording.js";
 import { mapLines } from "./content-map.js";
 import type { Duties } from "./duties.js";
 import {
@@ -16,7 +17,6 @@ import {
   type EngineWriter,
 } from "./engine.js";
 import { exchangeFiles, exchangeSettings } from "./squid-exchange.js";
-import { formatRange } from "./steering.js";
 import { CONNECT_SECONDS, RETRY_SECONDS, SILENCE_SECONDS } from "./timeouts.js";
 
 const STORE = "/var/spool/squid";

@@ -41,7 +41,3 @@ export function onePort(port: number): Range {
 export function hasPort(ranges: readonly Range[], port: number): boolean {
   return ranges.some(({ first, last }) => first <= port && port <= last);
 }
-
-export function formatRange({ first, last }: Range, between: string): string {
-  return first === last ? `${first}` : `${first}${between}${last}`;
-}

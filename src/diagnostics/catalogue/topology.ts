@@ -46,7 +46,7 @@ export const topologyCodes = {
   },
   "no-records": {
     severity: "warning",
-    summary: "The files of a `movement` or `requests` statement hold no record.",
+    summary: "The files of a `movement` or `requests` statement, or of `--requests`, hold no record.",
     explanation:
       "One empty log among others is normal after a rotation. When all are empty, as after a failed export, " +
       "placements are solved without that demand and may move. Mend the files, or pin the placements with `ofcc place --write`.",

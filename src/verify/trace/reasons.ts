@@ -6,6 +6,7 @@ import type { Group, Place, Port, Rule, Traffic, User } from "../../model/policy
 import { IP_PROTOCOL } from "../../openflow/fields.js";
 import { formatAddress, formatMac } from "../../support/address-text.js";
 import { holds, type Address, type AddressPattern } from "../../support/bits.js";
+import { formatRange } from "../../support/wording.js";
 import { contentOwners } from "../check/content-owners.js";
 import { Decisions } from "../check/decisions.js";
 import type { Machine } from "../evaluate/machine.js";
@@ -124,7 +125,7 @@ function nearMiss(sets: PolicySets, senders: Group["members"], at: Port, set: Bd
 }
 
 function placeName({ switch: at, ports }: Place): string {
-  return ports ? `${at.name}:${ports.first}${ports.last > ports.first ? `..${ports.last}` : ""}` : at.name;
+  return ports ? `${at.name}:${formatRange(ports, "..")}` : at.name;
 }
 
 function whyNotIn({ name, ports, to, except }: Traffic, { protocol, dstPort }: Packet, destination: Address): string {
