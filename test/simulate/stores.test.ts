@@ -5,7 +5,7 @@ import { createStore } from "../../src/simulate/stores/create.js";
 
 function heldAfter(replace: Replacement, capacity: number, requests: string, sizes: Record<string, number> = {}) {
   const store = createStore(replace, capacity);
-  for (const key of requests) if (!store.request(key)) store.insert(key, sizes[key] ?? 1);
+  for (const key of requests) if (!store.request(key, sizes[key] ?? 1)) store.insert(key, sizes[key] ?? 1);
   return [..."abcd"].filter((key) => store.has(key)).join("");
 }
 
@@ -16,6 +16,16 @@ describe("replacement", () => {
   it("LFUDA lets old popularity fade", () => expect(heldAfter("lfuda", 2, "aabcd")).toBe("cd"));
   it("GDSF evicts the large first", () => expect(heldAfter("gdsf", 4, "abc", { b: 3 })).toBe("ac"));
   it("an object larger than the cache evicts nothing", () => expect(heldAfter("lru", 2, "abc", { c: 3 })).toBe("ab"));
+
+  it.each(["lru", "lfu", "gdsf", "lfuda"] as const)("%s serves no more than it holds, headers apart", (replace) => {
+    function hits(...sizes: number[]): boolean[] {
+      const store = createStore(replace, 10_000);
+      return sizes.map((size) => store.request("a", size) || (store.insert("a", size), false));
+    }
+    expect(hits(500, 900_000, 900_000, 500)).toEqual([false, false, false, false]);
+    expect(hits(500, 9000, 9000, 500)).toEqual([false, false, true, true]);
+    expect(hits(9900, 9950, 10_001)).toEqual([false, true, false]);
+  });
 
   it("tells large ids apart", () => {
     const store = createStore("lru", 500);
@@ -38,7 +48,7 @@ describe("replacement", () => {
           store.remove(key);
           continue;
         }
-        if (store.request(key) !== (found !== undefined)) return false;
+        if (store.request(key, size) !== (found !== undefined)) return false;
         if (!found) store.insert(key, size);
         if (size > capacity) continue;
         while (list.reduce((used, entry) => used + entry.size, size) > capacity) {

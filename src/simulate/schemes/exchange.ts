@@ -5,7 +5,7 @@ import type { Cache, Exchange, Threshold } from "../../model/policy.js";
 import type { ExchangeCounts } from "../results.js";
 import { kept, type Key } from "../stores/store.js";
 import type { Tally } from "../tally.js";
-import type { Request } from "../workload/request.js";
+import { neededBy, type Request } from "../workload/request.js";
 import type { Post } from "./post.js";
 
 /** An admission table that also knows the sizes of what it counts. */
@@ -96,16 +96,17 @@ export class ExchangeModel {
     return this.controller !== undefined || this.exchange.controller.kind === "remote";
   }
 
-  private holderFor(post: Post, { key, luck, hash }: Request): Post | undefined {
+  private holderFor(post: Post, request: Request): Post | undefined {
+    const { key, luck, hash } = request;
     const { local, peer = 0 } = this.assumed;
-    if (local === undefined) return this.holderOf(key, post);
+    if (local === undefined) return this.holderOf(key, neededBy(request), post);
     const others = [...this.members.keys()].filter((member) => member !== post);
     return luck < local + peer ? others[Math.floor(hash * others.length)] : undefined;
   }
 
-  private holderOf(key: Key, asker: Post): Post | undefined {
-    if (this.controller !== asker && this.controller?.shelf.holds(key)) return this.controller;
-    for (const member of this.members.keys()) if (member !== asker && member.shelf.holds(key)) return member;
+  private holderOf(key: Key, bytes: number, asker: Post): Post | undefined {
+    if (this.controller !== asker && this.controller?.shelf.holds(key, bytes)) return this.controller;
+    for (const member of this.members.keys()) if (member !== asker && member.shelf.holds(key, bytes)) return member;
     return undefined;
   }
 
@@ -118,7 +119,7 @@ export class ExchangeModel {
 
   private admit(post: Post, key: Key, size: number): void {
     if (post.shelf.holds(key) || !post.shelf.accepts(key)) return;
-    const holder = this.reachable ? this.holderOf(key, post) : undefined;
+    const holder = this.reachable ? this.holderOf(key, size, post) : undefined;
     if (holder) this.carry(holder, post, size);
     else this.tally.fetchFromOrigin(post.at, size);
     post.shelf.keep(key, size);
@@ -127,11 +128,11 @@ export class ExchangeModel {
 
   private push(post: Post, key: Key, size: number): void {
     if (!this.reachable || post.shelf.holds(key) || !post.shelf.accepts(key)) return;
-    const holder = this.holderOf(key, post);
+    const holder = this.holderOf(key, size, post);
     const source = holder ?? this.controller ?? post;
     if (!holder) this.tally.fetchFromOrigin(source.at, size);
     if (source !== post) this.carry(source, post, size);
-    for (const { shelf } of [this.controller ?? post, post]) if (!shelf.holds(key)) shelf.keep(key, size);
+    for (const { shelf } of [this.controller ?? post, post]) shelf.renew(key, size);
     if (this.tally.counting) this.counts.pushed++;
   }
 }

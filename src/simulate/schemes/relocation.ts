@@ -150,7 +150,7 @@ export class RelocationModel {
     if (item.size !== undefined && from.shelf.holds(item.key)) {
       tally.fetch(to.at, from.at, item.size);
       from.shelf.remove(item.key);
-      if (!to.shelf.holds(item.key)) to.shelf.keep(item.key, item.size);
+      to.shelf.renew(item.key, item.size);
     }
     const operations = {
       switch: routes.switchOperations(from.at.index, to.at.index),

@@ -3,7 +3,7 @@ import type { Cache, Replacement } from "../../model/policy.js";
 import { sum } from "../../support/sum.js";
 import { createStore } from "../stores/create.js";
 import type { Key, Store } from "../stores/store.js";
-import { hostOf, type Request } from "../workload/request.js";
+import { hostOf, neededBy, type Request } from "../workload/request.js";
 
 function within(host: string, domain: string): boolean {
   return host === domain || host.endsWith(`.${domain}`);
@@ -41,13 +41,18 @@ export class Shelf {
   }
 
   /** Whether it answers the request by itself. */
-  serves({ key, size, cacheable, luck }: Request): boolean {
+  serves(request: Request): boolean {
+    const { key, size, cacheable, luck } = request;
     if (!cacheable) return false;
     if (this.assumed !== undefined) return luck < this.assumed;
     const store = this.storeOf(key);
     if (!store) return false;
-    if (store.request(key)) return true;
+    if (store.request(key, neededBy(request))) return true;
     if (!this.preloaded.has(key)) return false;
+    if (neededBy(request) > store.capacity) {
+      this.preloaded.delete(key);
+      return false;
+    }
     if (size !== undefined) {
       this.preloaded.delete(key);
       store.insert(key, size);
@@ -55,9 +60,9 @@ export class Shelf {
     return true;
   }
 
-  holds(key: Key): boolean {
+  holds(key: Key, bytes = 0): boolean {
     const store = this.storeOf(key);
-    return store !== undefined && (store.has(key) || this.preloaded.has(key));
+    return store !== undefined && (store.has(key, bytes) || (this.preloaded.has(key) && bytes <= store.capacity));
   }
 
   accepts(key: Key): boolean {
@@ -67,6 +72,13 @@ export class Shelf {
   /** Call it only for an object that is not held. */
   keep(key: Key, size: number | undefined): void {
     if (size !== undefined && this.assumed === undefined) this.storeOf(key)?.insert(key, size);
+  }
+
+  /** As `keep`, where a copy may be held already, or an outgrown one. */
+  renew(key: Key, size: number): void {
+    if (this.holds(key, size)) return;
+    this.remove(key);
+    this.keep(key, size);
   }
 
   remove(key: Key): void {

@@ -2,7 +2,7 @@
 // GDSF is Greedy-Dual-Size-Frequency, and LFUDA is LFU with dynamic aging.
 // With room for two, a a b c d leaves a and d under LFU. Under LFUDA, c enters at rank 2 once b has left at rank 1,
 // so d evicts a.
-import { kept, type Key, type Store } from "./store.js";
+import { kept, outgrows, type Key, type Store } from "./store.js";
 
 /** `floor` is the rank of the last object evicted. An object's count of requests is forgotten when it leaves. */
 export type Ranking = (floor: number, requests: number, bytes: number) => number;
@@ -35,21 +35,26 @@ export class RankedStore implements Store {
   private clock = 0;
 
   constructor(
-    private readonly capacity: number,
+    readonly capacity: number,
     private readonly ranking: Ranking,
   ) {}
 
-  request(key: Key): boolean {
+  request(key: Key, bytes: number): boolean {
     const entry = this.entries.get(key);
     if (entry === undefined) return false;
+    if (outgrows(bytes, entry.bytes, this.capacity)) {
+      this.discard(entry);
+      return false;
+    }
     entry.rank = this.ranking(this.floor, ++entry.requests, entry.bytes);
     entry.askedAt = ++this.clock;
     this.settle(entry, entry.index);
     return true;
   }
 
-  has(key: Key): boolean {
-    return this.entries.has(key);
+  has(key: Key, bytes = 0): boolean {
+    const entry = this.entries.get(key);
+    return entry !== undefined && !outgrows(bytes, entry.bytes, this.capacity);
   }
 
   insert(key: Key, bytes: number): void {

@@ -1,6 +1,6 @@
 // Least recently used. With room for two, the requests a b a c evict b.
 import { Slots } from "./slots.js";
-import { kept, type Key, type Store } from "./store.js";
+import { kept, outgrows, type Key, type Store } from "./store.js";
 
 const OLDER = 0;
 const NEWER = 1;
@@ -16,18 +16,23 @@ export class RecencyStore implements Store {
   private links = new Int32Array(32);
   private used = 0;
 
-  constructor(private readonly capacity: number) {}
+  constructor(readonly capacity: number) {}
 
-  request(key: Key): boolean {
+  request(key: Key, bytes: number): boolean {
     const slot = this.slots.get(key);
     if (slot === HEAD) return false;
+    if (outgrows(bytes, this.sizes[slot], this.capacity)) {
+      this.discard(slot);
+      return false;
+    }
     this.unlink(slot);
     this.linkAsNewest(slot);
     return true;
   }
 
-  has(key: Key): boolean {
-    return this.slots.get(key) !== HEAD;
+  has(key: Key, bytes = 0): boolean {
+    const slot = this.slots.get(key);
+    return slot !== HEAD && !outgrows(bytes, this.sizes[slot], this.capacity);
   }
 
   insert(key: Key, bytes: number): void {

@@ -27,6 +27,11 @@ export interface Request extends Wanted {
   readonly luck: number;
 }
 
+/** The least that a cache must hold to answer. */
+export function neededBy({ size, bytes }: Wanted): number {
+  return size ?? bytes;
+}
+
 /** In lower case and with no port. Absent where the key is no whole URL. */
 export function hostOf(key: Key): string | undefined {
   return typeof key === "string" ? /^\w+:\/\/(?:[^/?#@]*@)?([^/:?#]+)/.exec(key)?.[1].toLowerCase() : undefined;
