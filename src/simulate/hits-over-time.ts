@@ -23,7 +23,11 @@ export class HitsOverTime {
   }
 
   view(): Views["hitRateOverTime"] {
-    return this.stretches.map((counts, index) => ({ step: Math.min(this.end, (index + 1) * this.length), ...counts }));
+    const stretches = this.stretches.map((counts, index) => ({ step: (index + 1) * this.length, ...counts }));
+    if (this.end % this.length === 0) return stretches;
+    // The few requests that are left over would make a spike by chance alone.
+    const [whole, rest] = stretches.splice(-2);
+    return [...stretches, { step: this.end, requests: whole.requests + rest.requests, hits: whole.hits + rest.hits }];
   }
 
   private halve(): void {

@@ -1,27 +1,23 @@
 // Which charts a scenario gets, as plain data.
 import type { Parameter } from "../../model/scenario.js";
-import { unique } from "../../support/maps.js";
-import type { Case, Measure, Summary, Views } from "../results.js";
+import { append, unique } from "../../support/maps.js";
+import type { Measure, Summary, Views } from "../results.js";
+import { merged, thinned, type Line, type Series } from "./lines.js";
 import { formatSetting, SCHEME_NAMES, settingsOf, SHOWN, type Unit } from "./measures.js";
 import { withoutRepeats } from "./tables.js";
 
-export interface Series {
-  readonly name: string;
-  readonly scheme: Case["scheme"];
-  readonly points: readonly { readonly x: string | number; readonly y: number; readonly margin?: number | null }[];
-}
-
 export interface Chart {
   readonly title: string;
-  /** `bars` has one point to a series; `points` joins points over named values; `curve` runs over numbers. */
+  /** `bars` has one point to a series; `points` joins a few marked values; `curve` runs over many. */
   readonly kind: "bars" | "points" | "curve";
   readonly across: string;
   readonly unit: Unit;
   readonly series: readonly Series[];
+  /** Where `points` stand at numbers: each with its label, in rising order. */
+  readonly ticks?: ReadonlyMap<number, string>;
   readonly note?: string;
 }
 
-const MOST_SERIES = 10;
 const MOST_SWITCHES = 20;
 
 const TITLES: Partial<Record<Measure, string>> = {
@@ -47,15 +43,7 @@ export function chartsOf(summaries: readonly Summary[], watched: string | undefi
   return [...measures, ...viewCharts(withoutRepeats(summaries), watched)]
     .filter(({ series }) => series.some(({ points }) => points.some(({ y }) => y > 0)))
     .filter(({ kind, series }) => kind !== "bars" || series.length > 1)
-    .map(thinned);
-}
-
-function nameOf(summary: Summary, except?: Parameter): string {
-  const settings = settingsOf(summary)
-    .filter(([parameter]) => parameter !== except)
-    .map(([parameter, value]) => `${parameter} ${formatSetting(parameter, value)}`);
-  const own = summary.scheme === "policy" || summary.scheme === "single";
-  return [...(own && settings.length > 0 ? [] : [SCHEME_NAMES[summary.scheme]]), ...settings].join(", ");
+    .map(legible);
 }
 
 /** Against the last swept parameter, or else by scheme. */
@@ -65,39 +53,46 @@ function measureChart(
   title: string,
   parameter: Parameter | undefined,
 ): Chart {
-  const series = unique(summaries.map((summary) => nameOf(summary, parameter))).map((name): Series => {
-    const own = summaries.filter((summary) => nameOf(summary, parameter) === name);
-    const points = own.map(({ settings, measures }) => ({
-      x: parameter ? formatSetting(parameter, settings[parameter]!) : name,
-      y: measures[measure]!.mean,
-      margin: measures[measure]!.margin,
-    }));
-    return { name, scheme: own[0].scheme, points };
+  const { unit } = SHOWN[measure];
+  const pointOf = ({ measures }: Summary, x: string | number) => ({
+    x,
+    y: measures[measure]!.mean,
+    margin: measures[measure]!.margin,
   });
-  return {
-    title,
-    kind: parameter ? "points" : "bars",
-    across: parameter ?? "",
-    unit: SHOWN[measure].unit,
-    series: merged(series),
-  };
-}
-
-/** Lines of one scheme that a sweep leaves alike would be drawn over each other. */
-function merged(series: readonly Series[]): Series[] {
-  return series.flatMap((each) => {
-    const kin = series.filter(({ scheme }) => scheme === each.scheme);
-    if (kin.length === 1 || kin.some(({ points }) => JSON.stringify(points) !== JSON.stringify(each.points)))
-      return [each];
-    return each === kin[0] ? [{ ...each, name: SCHEME_NAMES[each.scheme] }] : [];
-  });
+  if (!parameter) {
+    const series = summaries.map((each) => {
+      const name = SCHEME_NAMES[each.scheme];
+      return { name, scheme: each.scheme, points: [pointOf(each, name)] };
+    });
+    return { title, kind: "bars", across: "", unit, series };
+  }
+  const valueOf = ({ settings }: Summary): string | number => settings[parameter]!;
+  const othersOf = (summary: Summary): Line["settings"] =>
+    Object.fromEntries(settingsOf(summary).filter(([other]) => other !== parameter));
+  const values = unique(summaries.map(valueOf));
+  // One value makes no scale.
+  const numeric = values.length > 1 && values.every((value) => typeof value === "number");
+  const ordered = numeric ? summaries.toSorted((a, b) => Number(valueOf(a)) - Number(valueOf(b))) : summaries;
+  const byLine = new Map<string, Summary[]>();
+  for (const summary of ordered) append(byLine, JSON.stringify([summary.scheme, othersOf(summary)]), summary);
+  const lines = [...byLine.values()].map((own) => ({
+    scheme: own[0].scheme,
+    settings: othersOf(own[0]),
+    points: own.map((summary) =>
+      pointOf(summary, numeric ? valueOf(summary) : formatSetting(parameter, valueOf(summary))),
+    ),
+  }));
+  const ticks = numeric
+    ? new Map(unique(ordered.map(valueOf)).map((value) => [Number(value), formatSetting(parameter, value)]))
+    : undefined;
+  return { title, kind: "points", across: parameter, unit, series: merged(lines), ticks };
 }
 
 function viewCharts(summaries: readonly Summary[], watched: string | undefined): Chart[] {
   const seriesOf = (points: (views: Views) => Series["points"]): Series[] =>
     merged(
       summaries.flatMap((each) =>
-        each.views ? [{ name: nameOf(each), scheme: each.scheme, points: points(each.views) }] : [],
+        each.views ? [{ scheme: each.scheme, settings: each.settings, points: points(each.views) }] : [],
       ),
     );
   const depths = seriesOf(({ loadByDepth }) => loadByDepth.map((y, index) => ({ x: String(index + 1), y })));
@@ -132,13 +127,8 @@ function viewCharts(summaries: readonly Summary[], watched: string | undefined):
   ];
 }
 
-/** The policy's lines come first, and are the last to be left out. */
-function thinned(chart: Chart): Chart {
-  const series = chart.series.toSorted((a, b) => Number(b.scheme === "policy") - Number(a.scheme === "policy"));
-  if (series.length <= MOST_SERIES) return { ...chart, series };
-  return {
-    ...chart,
-    series: series.slice(0, MOST_SERIES),
-    note: `The first ${MOST_SERIES} of ${series.length} lines.`,
-  };
+function legible(chart: Chart): Chart {
+  const series = thinned(chart.series);
+  const cut = series.length < chart.series.length;
+  return { ...chart, series, note: cut ? `${series.length} of ${chart.series.length} lines are shown.` : undefined };
 }

@@ -2,8 +2,10 @@
 import * as Plot from "@observablehq/plot";
 import { parseHTML } from "linkedom";
 import { unique } from "../../support/maps.js";
-import type { Chart, Series } from "./charts.js";
+import type { Chart } from "./charts.js";
+import type { Series } from "./lines.js";
 import { scaleFor } from "./measures.js";
+import { sweepAxis } from "./sweep-axis.js";
 
 export interface Pen {
   readonly name: string;
@@ -28,6 +30,7 @@ const BASELINE_COLOURS: Partial<Record<Series["scheme"], string>> = {
 };
 const COLOURS = "#2456c7 #e4502f #17a2b0 #c7429b #7a5230 #86a800 #111827 #6fb1f2 #f59fb0 #0b6b4f".split(" ");
 const WIDTH = 520;
+const INSET = 12;
 const LETTER_WIDTH = 7;
 
 export function draw(chart: Chart): { svg: string; legend: readonly Pen[] } {
@@ -75,7 +78,7 @@ function bars(dots: Dot[], axis: Plot.ScaleOptions): Plot.PlotOptions {
 }
 
 function curves(
-  { kind, across }: Chart,
+  { kind, across, ticks }: Chart,
   lines: Dot[][],
   pens: readonly Pen[],
   axis: Plot.ScaleOptions,
@@ -93,16 +96,35 @@ function curves(
   );
   const frame = { height: 300, marginLeft: 56, marginRight: 32, marginTop: 28, marginBottom: 42, y: axis };
   if (kind === "curve") return { ...frame, x: { ...x, zero: true }, marks };
+  // Earlier lines get larger rings, so that a point still shows where another lies almost on it.
+  const rings = lines.map((line, index) =>
+    Plot.dot(line, {
+      x: "x",
+      y: "y",
+      stroke: "colour",
+      r: 2.5 + (3.5 * (lines.length - 1 - index)) / Math.max(2, lines.length - 1),
+    }),
+  );
+  const marked = [...marks, Plot.ruleX(dots, { x: "x", y1: "low", y2: "high", stroke: "colour" }), ...rings];
+  if (ticks) {
+    const length = WIDTH - frame.marginLeft - frame.marginRight - 2 * INSET;
+    const tickFormat = (value: number): string => ticks.get(value)!;
+    const { logarithmic, labelled } = sweepAxis(
+      [...ticks.keys()],
+      length,
+      (value) => tickFormat(value).length * LETTER_WIDTH,
+    );
+    const scale = logarithmic
+      ? ({ type: "log", label: `${across} (log scale)` } as const)
+      : ({ type: "linear" } as const);
+    return { ...frame, x: { ...x, ...scale, inset: INSET, ticks: labelled, tickFormat }, marks: marked };
+  }
   const { names, widest } = namesOf(dots);
   const crowded = widest * names.length > WIDTH - 80;
   return {
     ...frame,
     ...(crowded && { marginBottom: Math.min(120, 40 + Math.round(widest * 0.7)) }),
     x: { ...x, type: "point", domain: names, tickRotate: crowded ? -45 : 0 },
-    marks: [
-      ...marks,
-      Plot.ruleX(dots, { x: "x", y1: "low", y2: "high", stroke: "colour" }),
-      Plot.dot(dots, { x: "x", y: "y", fill: "colour" }),
-    ],
+    marks: marked,
   };
 }

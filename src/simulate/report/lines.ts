@@ -1,0 +1,65 @@
+// Which lines a chart shows: none that lies under another, and not more than can be told apart.
+import type { Parameter } from "../../model/scenario.js";
+import { append, unique } from "../../support/maps.js";
+import type { Case } from "../results.js";
+import { formatSetting, SCHEME_NAMES, settingsOf } from "./measures.js";
+
+export interface Point {
+  readonly x: string | number;
+  readonly y: number;
+  readonly margin?: number | null;
+}
+
+/** `settings` are those that tell it from the other lines of its scheme. */
+export interface Line extends Pick<Case, "scheme" | "settings"> {
+  readonly points: readonly Point[];
+}
+
+export interface Series {
+  readonly name: string;
+  readonly scheme: Case["scheme"];
+  readonly points: readonly Point[];
+}
+
+const MOST_SERIES = 10;
+
+function isOwn({ scheme }: Pick<Case, "scheme">): boolean {
+  return scheme === "policy" || scheme === "single";
+}
+
+function groups<T>(items: readonly T[], keyOf: (item: T) => string): T[][] {
+  const found = new Map<string, T[]>();
+  for (const item of items) append(found, keyOf(item), item);
+  return [...found.values()];
+}
+
+/** Lines that coincide become one, which bears all their names. */
+export function merged(lines: readonly Line[]): Series[] {
+  const drawn = lines.filter(({ points }) => points.length > 0);
+  return groups(drawn, ({ points }) => JSON.stringify(points)).map((alike) => {
+    const names = groups(alike, ({ scheme }) => scheme).map((kin) => nameOf(kin, drawn));
+    return { name: names.join(" = "), scheme: (alike.find(isOwn) ?? alike[0]).scheme, points: alike[0].points };
+  });
+}
+
+/** `kin` are of one scheme. Such as "mode proxy / hybrid, zipf 1". */
+function nameOf(kin: readonly Line[], all: readonly Line[]): string {
+  const [{ scheme }] = kin;
+  const parameters = settingsOf(kin[0]).map(([parameter]) => parameter);
+  const whole = kin.length === all.filter((line) => line.scheme === scheme).length;
+  if (parameters.length === 0 || (whole && kin.length > 1)) return SCHEME_NAMES[scheme];
+  const valuesOf = (parameter: Parameter): string[] =>
+    unique(kin.map(({ settings }) => formatSetting(parameter, settings[parameter]!)));
+  if (parameters.reduce((combinations, parameter) => combinations * valuesOf(parameter).length, 1) > kin.length)
+    return kin.map((line) => nameOf([line], all)).join(" = ");
+  const settings = parameters.map((parameter) => `${parameter} ${valuesOf(parameter).join(" / ")}`);
+  return [...(isOwn(kin[0]) ? [] : [SCHEME_NAMES[scheme]]), ...settings].join(", ");
+}
+
+/** The policy's lines come first. Each baseline keeps one line, or there would be nothing to compare them with. */
+export function thinned(series: readonly Series[]): Series[] {
+  const ordered = series.toSorted((a, b) => Number(isOwn(b)) - Number(isOwn(a)));
+  const firsts = groups(ordered, ({ scheme }) => scheme).map(([first]) => first);
+  const kept = new Set(unique([...firsts, ...ordered]).slice(0, MOST_SERIES));
+  return ordered.filter((each) => kept.has(each));
+}
