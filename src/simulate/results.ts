@@ -47,7 +47,15 @@ export interface RelocationCounts {
   fullestSwitchFlows: number;
 }
 
-export type Measures = Counts & Partial<NetworkCounts & ExchangeCounts & RelocationCounts>;
+/** How like a baseline is to the policy. */
+export interface BaselineCounts {
+  /** Requests that it leaves alone, since the policy does not cache their traffic or their domain. */
+  exempt: number;
+  /** Requests that it takes, though the flows send them straight to the origin. */
+  unsteered: number;
+}
+
+export type Measures = Counts & Partial<NetworkCounts & ExchangeCounts & RelocationCounts & BaselineCounts>;
 export type Measure = keyof Measures;
 
 export interface Views {
@@ -65,6 +73,8 @@ export interface CacheCounts {
   readonly size: number;
   readonly requests: number;
   readonly hits: number;
+  /** With an exchange: requests of other members that it answered. */
+  readonly peerHits?: number;
 }
 
 export interface Case {

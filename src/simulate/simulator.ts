@@ -10,6 +10,7 @@ import { Paths } from "./paths.js";
 import { pointsOf, type Job } from "./plan.js";
 import type { Run } from "./results.js";
 import { BaselineScheme } from "./schemes/baselines.js";
+import { exemptionOf } from "./schemes/exemption.js";
 import { PolicyScheme } from "./schemes/policy.js";
 import { replacementOf, type Scheme, type Stage } from "./schemes/scheme.js";
 import { rounded } from "./statistics.js";
@@ -56,7 +57,7 @@ export class Simulator {
 
   /** `progress` is told, now and then, what share of the job is done. */
   run({ scenario: index, point, seed }: Job, progress: (share: number) => void = () => {}): JobResult {
-    const { compilation } = this;
+    const { policy, contents } = this.compilation;
     const scenario = this.scenarios[index];
     const { settings, swept } = pointsOf(scenario)[point];
     const diagnostics = new Diagnostics();
@@ -70,15 +71,19 @@ export class Simulator {
       new Workload(sources, destinations, settings, seed).requests(skipped);
 
     const skipped = new SkippedLines();
-    const survey = surveyOf(requests(skipped), steering, scenario);
+    const stage = { policy, scenario, settings, paths, exempts: exemptionOf(policy) };
+    const survey = surveyOf(requests(skipped), steering, stage, contents);
     skipped.report(diagnostics, `the logs of "${scenario.name}"`);
-    warnOfGaps(compilation, scenario, survey, diagnostics);
-    const contenders = this.contenders({ policy: compilation.policy, scenario, settings, paths }, steering, survey);
+    warnOfGaps(stage, survey, diagnostics);
+    const contenders = this.contenders(stage, survey);
     let served = 0;
     for (const request of requests()) {
+      const target = steering.targetOf(request);
       for (const { scheme, tally } of contenders) {
         tally.counting = request.step >= scenario.warmup;
-        scheme.serve(request);
+        // A baseline that served what the policy drops would make the drop look like a saving.
+        if (target === "drop") tally.drop(request);
+        else scheme.serve(request, target);
       }
       // A live log may have grown since the survey.
       if (++served === survey.requests) break;
@@ -108,14 +113,14 @@ export class Simulator {
     return remember(this.variants.byK, k, () => variantOf(this.compilation, scenario, k, this.files));
   }
 
-  private contenders(stage: Stage, steering: Steering, { reached, places }: Survey): Contender[] {
+  private contenders(stage: Stage, { inUse, storage, places }: Survey): Contender[] {
     const newTally = (): Tally => new Tally(stage.policy, stage.scenario, stage.paths);
     const own = newTally();
-    const policy = new PolicyScheme(stage, this.compilation.contents, steering, own, reached);
-    const replace = replacementOf(stage, policy.inUse[0]);
+    const policy = new PolicyScheme(stage, this.compilation.contents, own, inUse);
+    const replace = replacementOf(stage, inUse[0]);
     const baselines = stage.scenario.baselines.map((name) => {
       const tally = newTally();
-      return { name, tally, scheme: new BaselineScheme(name, stage, tally, places, policy.storage, replace) };
+      return { name, tally, scheme: new BaselineScheme(name, stage, tally, places, storage, replace) };
     });
     return [{ name: "policy", tally: own, scheme: policy }, ...baselines];
   }

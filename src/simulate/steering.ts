@@ -6,7 +6,9 @@ import { requestRouter } from "../verify/router.js";
 import type { Destination } from "./workload/destinations.js";
 import type { Request } from "./workload/request.js";
 
-export type Target = Cache | "origin" | "drop";
+/** Where a request that is not dropped goes. */
+export type Route = Cache | "origin";
+export type Target = Route | "drop";
 
 export class Steering {
   private readonly route: ReturnType<typeof requestRouter>;

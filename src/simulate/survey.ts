@@ -1,32 +1,54 @@
 // The first pass through a workload: which caches and switches are in use, and what a user should be warned of.
-import type { Compilation } from "../compilation.js";
+import { storeBytes } from "../caches/engines/engine.js";
 import { Refusal, type Diagnostics } from "../diagnostics/diagnostic.js";
+import type { ContentPlan } from "../model/content-plan.js";
 import type { Cache, Switch } from "../model/policy.js";
-import type { Scenario } from "../model/scenario.js";
+import { sum } from "../support/sum.js";
+import { formatSetting } from "./report/measures.js";
+import { PolicyScheme } from "./schemes/policy.js";
+import type { Stage } from "./schemes/scheme.js";
 import type { Steering } from "./steering.js";
+import { Tally } from "./tally.js";
 import type { Request } from "./workload/request.js";
 
 export interface Survey {
+  /** Where the requests that baselines take are made. */
   readonly places: Set<Switch>;
-  readonly reached: Set<Cache>;
+  /** In name order. */
+  inUse: readonly Cache[];
+  /** What each baseline divides among its caches. */
+  storage: number;
   requests: number;
   /** Requests by hosts that are no user. */
   anonymous: number;
   sized: boolean;
 }
 
-export function surveyOf(requests: Iterable<Request>, steering: Steering, { name, span, warmup }: Scenario): Survey {
-  const survey: Survey = { places: new Set(), reached: new Set(), requests: 0, anonymous: 0, sized: false };
+export function surveyOf(
+  requests: Iterable<Request>,
+  steering: Steering,
+  stage: Stage,
+  contents: readonly ContentPlan[],
+): Survey {
+  const { policy, scenario, settings, paths } = stage;
+  const { name, span, warmup } = scenario;
+  const survey: Survey = { places: new Set(), inUse: [], storage: 0, requests: 0, anonymous: 0, sized: false };
+  // The flows lead only to the first cache. Replicas, moves and pushes show in a rehearsal.
+  const rehearsal = new PolicyScheme(stage, contents, new Tally(policy, scenario, paths));
   let steps = 0;
   for (const request of requests) {
     const target = steering.targetOf(request);
-    if (typeof target !== "string") survey.reached.add(target);
-    survey.places.add(request.at);
+    if (target !== "drop") {
+      rehearsal.serve(request, target);
+      if (!stage.exempts(request, target)) survey.places.add(request.at);
+    }
     survey.requests++;
     if (!request.user) survey.anonymous++;
     survey.sized ||= request.size !== undefined;
     steps = request.step + 1;
   }
+  survey.inUse = rehearsal.used();
+  survey.storage = settings.storage ?? sum((survey.inUse.length > 0 ? survey.inUse : policy.caches).map(storeBytes));
   if (steps > warmup) return survey;
   const [message, hint] =
     steps === 0
@@ -38,21 +60,21 @@ export function surveyOf(requests: Iterable<Request>, steering: Steering, { name
   throw new Refusal("empty-workload", span, message, { hint });
 }
 
-export function warnOfGaps(
-  { policy }: Compilation,
-  { name, span, hosts }: Scenario,
-  survey: Survey,
-  diagnostics: Diagnostics,
-): void {
-  if (survey.reached.size === 0) {
-    diagnostics.report("not-simulated", span, `no request of "${name}" reaches a cache`, {
+export function warnOfGaps({ policy, scenario, settings }: Stage, survey: Survey, diagnostics: Diagnostics): void {
+  const { name, span, hosts, baselines } = scenario;
+  if (survey.inUse.length === 0) {
+    const lent =
+      settings.storage === undefined && baselines.length > 1
+        ? `, so each baseline gets the ${formatSetting("storage", survey.storage)} of all the policy's caches`
+        : "";
+    diagnostics.report("not-simulated", span, `no request of "${name}" reaches a cache${lent}`, {
       hint: "Check that a rule takes its users and its traffic; `ofcc trace` shows where one request goes.",
     });
   }
   if (survey.anonymous > 0 && hosts.length === 0) {
     const message = `${survey.anonymous} of ${survey.requests} requests of "${name}" are from no user of the policy`;
     diagnostics.report("not-simulated", span, message, {
-      hint: "No rule that names users takes them. Declare their users, or say where they are with the scenario's `hosts`.",
+      hint: "No rule that names users takes them. Declare their users, or say where they are with `hosts` in a scenario; beside --requests, name it with --scenario.",
     });
   }
   if (!survey.sized) {

@@ -37,7 +37,8 @@ export class Tally {
     this.switchDelays = new Float64Array(policy.switches.length);
   }
 
-  drop(): void {
+  drop({ step }: Request): void {
+    this.overTime.reach(step);
     if (this.counting) this.dropped++;
   }
 

@@ -143,7 +143,7 @@ describe("a catalogue", () => {
 
   it("is served by each item's own cache", () => {
     const more = { "items.csv": "url,cache,item\nhttp://example.com/a,top,1\n" };
-    expect(counts(replay(content('items "items.csv"'), rows, "", more).own)).toBe("one 0/0, top 4/5, two 0/0");
+    expect(counts(replay(content('items "items.csv"'), rows, "", more).own)).toBe("top 4/5");
   });
 
   it.each([

@@ -1,4 +1,5 @@
 import { memoryFiles } from "../../src/formats/memory-files.js";
+import { dropCaveats, planCaveats } from "../../src/simulate/caveats.js";
 import { chosenScenarios, jobsOf, type Choices } from "../../src/simulate/plan.js";
 import { Simulator } from "../../src/simulate/simulator.js";
 import { compileText } from "../support/compile.js";
@@ -28,7 +29,12 @@ export function simulate(text: string, more: Record<string, string> = {}, choice
   const results = jobsOf(scenarios).map((job) => simulator.run(job));
   const runs = results.flatMap((result) => result.runs);
   const of = (scheme: string) => runs.filter((run) => run.scheme === scheme);
-  return { runs, of, own: of("policy")[0], warnings: results.flatMap(({ diagnostics }) => diagnostics) };
+  const warnings = [
+    ...planCaveats(compilation.policy, choices, scenarios),
+    ...results.flatMap(({ diagnostics }) => diagnostics),
+    ...dropCaveats(scenarios, runs),
+  ];
+  return { runs, of, own: of("policy")[0], warnings };
 }
 
 /** Replays rows of `time client url`, each for 1000 bytes; a URL that is one word lies at example.com. */

@@ -28,6 +28,8 @@ interface Outcome {
   readonly subject: string;
   readonly runs: readonly Run[];
   readonly watched: ReadonlyMap<string, string | undefined>;
+  /** For the report, whose reader does not see the terminal. */
+  readonly warnings?: readonly string[];
 }
 
 const EXAMPLES = `
@@ -45,7 +47,10 @@ export function register(program: Command): void {
       "run only these scenarios, parted by commas",
       several((name) => name),
     )
-    .option("--requests <log...>", "replay these access logs, gzipped or not")
+    .option(
+      "--requests <log...>",
+      "replay these access logs, gzipped or not; in no scenario unless --scenario names one",
+    )
     .option("--movement <trace...>", "move the users as these association traces say")
     .option(
       "--size <size>",
@@ -90,7 +95,8 @@ async function simulate(path: string | undefined, flags: Flags): Promise<void> {
       "This keeps it from replacing a policy or a log.",
     );
   }
-  const { subject, runs, watched } = path === undefined ? await oneCache(flags) : await wholePolicy(path, flags);
+  const { subject, runs, watched, warnings } =
+    path === undefined ? await oneCache(flags) : await wholePolicy(path, flags);
   const results = (await import("../../simulate/summary.js")).summarise(runs);
   if (flags.format === "json") printJson(results);
   else {
@@ -99,7 +105,10 @@ async function simulate(path: string | undefined, flags: Flags): Promise<void> {
   }
   if (flags.report === undefined) return;
   const { reportPage } = await import("../../simulate/report/page.js");
-  (await import("../../host/write-atomically.js")).writeAtomically(flags.report, reportPage(subject, results, watched));
+  (await import("../../host/write-atomically.js")).writeAtomically(
+    flags.report,
+    reportPage(subject, results, watched, warnings),
+  );
 }
 
 async function oneCache({ requests, size, replace = ["lru"], ...flags }: Flags): Promise<Outcome> {
@@ -140,6 +149,8 @@ async function wholePolicy(path: string, flags: Flags): Promise<Outcome> {
   const compilation = await loadCompilation(path);
   const { findLogs } = await import("../../caches/logs.js");
   const { chosenScenarios } = await import("../../simulate/plan.js");
+  const { dropCaveats, planCaveats } = await import("../../simulate/caveats.js");
+  const { unsilenced } = await import("../../output/unsilenced.js");
   const { runSimulation } = await import("../simulation.js");
   return reporting(async (files, diagnostics) => {
     const [logs, traces] = [flags.requests, flags.movement].map(
@@ -154,8 +165,16 @@ async function wholePolicy(path: string, flags: Flags): Promise<Outcome> {
       seeds: flags.seeds,
     };
     const scenarios = chosenScenarios(compilation.policy, choices);
+    diagnostics.all.push(...planCaveats(compilation.policy, choices, scenarios));
     const runs = await runSimulation({ path, compilation, choices, scenarios }, flags.jobs, diagnostics);
-    return { subject: basename(path), runs, watched: new Map(scenarios.map(({ name, watch }) => [name, watch?.name])) };
+    diagnostics.all.push(...dropCaveats(scenarios, runs));
+    const watched = new Map(scenarios.map(({ name, watch }) => [name, watch?.name]));
+    return {
+      subject: basename(path),
+      runs,
+      watched,
+      warnings: unsilenced(diagnostics.all).map(({ message }) => message),
+    };
   });
 }
 

@@ -21,6 +21,15 @@ export const simulateCodes = {
     explanation:
       "What another operator's cache holds is unknown, so it serves nothing. A log with no sizes gives no object " +
       "to store. Where no request reaches a cache, the rules do not match the simulated users or traffic: name " +
-      "them with the scenario's `users`, `hosts` and `traffic`.",
+      "them with the scenario's `users`, `hosts` and `traffic`. Requests that the policy drops are left out of " +
+      "every scheme, so the figures describe only the rest.",
+  },
+  "scenario-changed": {
+    severity: "warning",
+    summary: "A scenario does not run as it is written.",
+    explanation:
+      "`--requests` alone uses no scenario: name one with `--scenario`. The logs then take the place of its " +
+      "`objects`, and of the length, seeds and sweeps that go with them. `--replace` takes the place of " +
+      "`sweep replace`. A `k` above the number of a placement's candidates runs as that number.",
   },
 } as const satisfies CatalogueSection;

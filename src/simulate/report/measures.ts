@@ -35,6 +35,8 @@ export const SHOWN: Readonly<Record<Measure, { readonly label: string; readonly 
   proxyOperations: { label: "on proxies", unit: "count" },
   installedFlows: { label: "flows installed", unit: "count" },
   fullestSwitchFlows: { label: "fullest switch", unit: "count" },
+  exempt: { label: "exempt", unit: "count" },
+  unsteered: { label: "unsteered", unit: "count" },
 };
 
 export const MEASURES = Object.keys(SHOWN) as Measure[];
@@ -86,6 +88,7 @@ export function formatSetting(parameter: Parameter, value: string | number): str
   if (SHARES.includes(parameter)) return `${Number((100 * value).toFixed(4))}%`;
   if (parameter === "every") return value === 0 ? "request" : `${value}s`;
   if (parameter !== "storage") return String(value);
+  if (value === 0) return "0B";
   const exact = (units: readonly string[], base: number): string => {
     const power = units.findLastIndex((_, index) => value % base ** index === 0);
     return `${value / base ** power}${units[power]}`;

@@ -3,6 +3,7 @@ import { escapeMarkup } from "../../support/markup.js";
 import type { Results, Summary } from "../results.js";
 import { chartsOf, type Chart } from "./charts.js";
 import { draw } from "./draw.js";
+import { notesOf } from "./notes.js";
 import { byScenario, describe, tablesOf, type Table } from "./tables.js";
 
 const STYLE = `
@@ -10,6 +11,7 @@ body { font: 15px/1.45 system-ui, sans-serif; color: #1b2230; background: #fff; 
 h1 { font-size: 1.6rem; overflow-wrap: anywhere }
 h2 { margin: 2.5rem 0 0; padding-top: 1rem; border-top: 1px solid #d5d9e0 }
 p, small { color: #566073 }
+.warning { color: #8a4b00 }
 nav a { margin-right: 1rem }
 .charts { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(460px, 100%), 1fr)); gap: 1.5rem 2.5rem }
 figure { margin: 0; break-inside: avoid }
@@ -32,6 +34,7 @@ export function reportPage(
   subject: string,
   results: Results,
   watched: ReadonlyMap<string, string | undefined>,
+  warnings: readonly string[] = [],
 ): string {
   const scenarios = [...byScenario(results)];
   const title = escapeMarkup(`Simulation of ${subject}`);
@@ -46,6 +49,7 @@ export function reportPage(
     `<style>${STYLE}</style>`,
     `<h1>${title}</h1>`,
     ...(results.runs[0].scheme === "single" ? [] : [`<p>${READING}</p>`]),
+    ...warnings.map((warning) => `<p class="warning">Warning: ${escapeMarkup(warning)}.</p>`),
     ...(links.length > 1 ? [`<nav>${links.join(" ")}</nav>`] : []),
     ...scenarios.map(([name, summaries]) => section(name, summaries, watched.get(name))),
     "</html>\n",
@@ -57,6 +61,7 @@ function section(name: string, summaries: readonly Summary[], watched: string | 
     `<section id="${escapeMarkup(name)}">`,
     `<h2>${escapeMarkup(name)}</h2>`,
     `<p>${escapeMarkup(describe(summaries))}</p>`,
+    ...notesOf(summaries).map((note) => `<p>${escapeMarkup(note)}</p>`),
     `<div class="charts">\n${chartsOf(summaries, watched).map(figure).join("\n")}\n</div>`,
     ...tablesOf(summaries).map(table),
     "</section>",

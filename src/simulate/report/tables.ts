@@ -5,6 +5,7 @@ import { append, unique } from "../../support/maps.js";
 import { counted } from "../../support/wording.js";
 import type { Measure, Results, Summary } from "../results.js";
 import { formatEstimate, formatSetting, MEASURES, scaleFor, SCHEME_NAMES, settingsOf, SHOWN } from "./measures.js";
+import { notesOf } from "./notes.js";
 
 export interface Table {
   readonly header: readonly string[];
@@ -102,7 +103,9 @@ function aligned({ rows, labels }: Table): string[][] {
 export function resultsText(results: Results): string {
   const sections = [...byScenario(results)].flatMap(([scenario, summaries]) => {
     const tables = tablesOf(summaries).map((each) => textTable(each.header, aligned(each)));
-    return summaries[0].scheme === "single" ? tables : [`${scenario}: ${describe(summaries)}\n`, ...tables];
+    if (summaries[0].scheme === "single") return tables;
+    const notes = notesOf(summaries).map((note) => `${note}\n`);
+    return [`${scenario}: ${describe(summaries)}\n`, ...tables, ...(notes.length > 0 ? [notes.join("")] : [])];
   });
   return sections.join("\n");
 }

@@ -3,7 +3,8 @@
 import type { Replacement, Switch } from "../../model/policy.js";
 import type { Baseline } from "../../model/scenario.js";
 import { remember } from "../../support/maps.js";
-import type { Measures } from "../results.js";
+import type { BaselineCounts, Measures } from "../results.js";
+import type { Route } from "../steering.js";
 import type { Tally } from "../tally.js";
 import type { Request } from "../workload/request.js";
 import type { Scheme, Stage } from "./scheme.js";
@@ -28,11 +29,12 @@ function stopsOf(baseline: Baseline, { paths, scenario }: Stage, at: Switch): re
 export class BaselineScheme implements Scheme {
   private readonly shelves = new Map<Switch, Shelf>();
   private readonly stops = new Map<Switch, { at: Switch; shelf: Shelf }[]>();
+  private readonly counts: BaselineCounts = { exempt: 0, unsteered: 0 };
 
   /** `storage` is divided evenly among the caches that requests from `places` pass. */
   constructor(
-    baseline: Baseline,
-    stage: Stage,
+    private readonly baseline: Baseline,
+    private readonly stage: Stage,
     private readonly tally: Tally,
     places: Iterable<Switch>,
     storage: number,
@@ -50,10 +52,16 @@ export class BaselineScheme implements Scheme {
     }
   }
 
-  serve(request: Request): void {
-    const { tally } = this;
+  serve(request: Request, target: Route): void {
+    const { tally, counts } = this;
+    if (this.baseline === "none") return tally.direct(request);
+    if (this.stage.exempts(request, target)) {
+      if (tally.counting) counts.exempt++;
+      return tally.direct(request);
+    }
     const stops = this.stops.get(request.at);
     if (!stops?.length) return tally.direct(request);
+    if (tally.counting && target === "origin") counts.unsteered++;
     tally.toUser(request, stops[0].at);
     for (let index = 0; index < stops.length; index++) {
       const { at, shelf } = stops[index];
@@ -66,6 +74,6 @@ export class BaselineScheme implements Scheme {
   }
 
   measures(): Partial<Measures> {
-    return { cachesInUse: this.shelves.size };
+    return { cachesInUse: this.shelves.size, ...this.counts };
   }
 }

@@ -81,7 +81,7 @@ export class ExchangeModel {
     const asks = request.cacheable && this.reachable;
     const holder = asks ? this.holderFor(post, request) : undefined;
     if (holder) {
-      holder.shelf.serves(request);
+      holder.servePeer(request, tally.counting);
       this.carry(holder, post, bytes);
       if (tally.counting) this.counts.peerHits++;
     } else {
@@ -132,7 +132,10 @@ export class ExchangeModel {
     const source = holder ?? this.controller ?? post;
     if (!holder) this.tally.fetchFromOrigin(source.at, size);
     if (source !== post) this.carry(source, post, size);
-    for (const { shelf } of [this.controller ?? post, post]) shelf.renew(key, size);
+    for (const keeper of [this.controller ?? post, post]) {
+      keeper.used = true;
+      keeper.shelf.renew(key, size);
+    }
     if (this.tally.counting) this.counts.pushed++;
   }
 }

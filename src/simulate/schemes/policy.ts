@@ -6,9 +6,8 @@ import type { ContentPlan } from "../../model/content-plan.js";
 import type { Cache, Content } from "../../model/policy.js";
 import { append, remember } from "../../support/maps.js";
 import { byName } from "../../support/order.js";
-import { sum } from "../../support/sum.js";
 import type { CacheCounts, ExchangeCounts, Measures } from "../results.js";
-import type { Steering } from "../steering.js";
+import type { Route } from "../steering.js";
 import type { Key } from "../stores/store.js";
 import type { Tally } from "../tally.js";
 import type { Request } from "../workload/request.js";
@@ -16,7 +15,7 @@ import { ExchangeModel } from "./exchange.js";
 import { Post } from "./post.js";
 import { RelocationModel } from "./relocation.js";
 import { replacementOf, siteOf, type Scheme, type Stage } from "./scheme.js";
-import { Shelf } from "./shelf.js";
+import { BareShelf, Shelf } from "./shelf.js";
 
 interface Replica {
   readonly content: Content;
@@ -25,23 +24,18 @@ interface Replica {
 }
 
 export class PolicyScheme implements Scheme {
-  /** The storage of the caches in use, which each baseline is given too. */
-  readonly storage: number;
-  /** In name order: the caches that the flows lead to, and those that these fetch from. */
-  readonly inUse: readonly Cache[];
   private readonly posts = new Map<Cache, Post>();
   private readonly replicas = new Map<Key, Replica[]>();
   private readonly exchanges: ExchangeModel[];
   private readonly exchangeCounts: ExchangeCounts = { peerHits: 0, peerBytes: 0, admitted: 0, pushed: 0 };
   private readonly relocation: RelocationModel | undefined;
 
-  /** `reached` holds the caches that the run's requests are steered to. */
+  /** With no `inUse`, it is a rehearsal: it stores nothing, and only finds which caches the run uses. */
   constructor(
     private readonly stage: Stage,
     contents: readonly ContentPlan[],
-    private readonly steering: Steering,
     private readonly tally: Tally,
-    reached: ReadonlySet<Cache>,
+    private readonly inUse?: readonly Cache[],
   ) {
     const { policy, scenario, settings } = stage;
     for (const { content, items } of scenario.objects ? [] : contents) {
@@ -53,15 +47,6 @@ export class PolicyScheme implements Scheme {
         });
       }
     }
-    const holders = [...this.replicas.values()].flat().map(({ cache }) => cache);
-    const controllers = policy.exchanges.flatMap(({ members, controller }) =>
-      controller.kind === "cache" && members.some((member) => reached.has(member as Cache)) ? [controller] : [],
-    );
-    const storing = scenario.relocation?.content.caches.keys() ?? [...reached, ...holders, ...controllers];
-    this.inUse = [...new Set(storing)].filter((cache) => this.isUp(cache)).sort(byName);
-    const sized = this.inUse.length > 0 ? this.inUse : policy.caches;
-    this.storage = settings.storage ?? sum(sized.map(storeBytes));
-
     const postOf = (cache: Cache): Post | undefined => (this.isUp(cache) ? this.postOf(cache) : undefined);
     this.exchanges = policy.exchanges.map(
       (exchange) => new ExchangeModel(exchange, postOf, tally, this.exchangeCounts, settings),
@@ -75,27 +60,34 @@ export class PolicyScheme implements Scheme {
     this.relocation = scenario.relocation && new RelocationModel(stage, postOf, homeOf, tally);
   }
 
-  serve(request: Request): void {
+  serve(request: Request, target: Route): void {
     const { tally } = this;
     this.relocation?.advance(request.time);
     for (const exchange of this.exchanges) exchange.advance(request.time);
-    const target = this.steering.targetOf(request);
-    if (target === "drop") return tally.drop();
     if (target === "origin") return tally.direct(request);
     const post = this.postOf(target);
     tally.toUser(request, post.at);
     tally.end(request, this.answer(post, request));
   }
 
+  /** In name order. A proxy of a relocated catalogue stores nothing, whatever passes through it. */
+  used(): Cache[] {
+    const catalogue = this.stage.scenario.relocation?.content.caches;
+    return [...this.posts.values()]
+      .filter(({ used, cache }) => used && this.isUp(cache) && (catalogue?.has(cache) ?? true))
+      .map(({ cache }) => cache)
+      .sort(byName);
+  }
+
   measures(): Partial<Measures> {
     const exchange = this.exchanges.length > 0 ? this.exchangeCounts : {};
-    return { cachesInUse: this.inUse.length, ...exchange, ...this.relocation?.measures() };
+    return { cachesInUse: this.inUse?.length, ...exchange, ...this.relocation?.measures() };
   }
 
   caches(): CacheCounts[] {
-    return this.inUse.map((cache) => {
-      const { shelf, requests, hits } = this.postOf(cache);
-      return { name: cache.name, size: shelf.bytes, requests, hits };
+    return (this.inUse ?? []).map((cache) => {
+      const { shelf, requests, hits, peerHits } = this.postOf(cache);
+      return { name: cache.name, size: shelf.bytes, requests, hits, ...(this.exchanges.length > 0 && { peerHits }) };
     });
   }
 
@@ -135,6 +127,7 @@ export class PolicyScheme implements Scheme {
     return remember(this.posts, cache, () => {
       const { stage, inUse } = this;
       const { storage, local } = stage.settings;
+      if (!inUse) return new Post(cache, siteOf(stage, cache), new BareShelf(local, cache));
       const bytes = storage === undefined ? storeBytes(cache) : Math.floor(storage / Math.max(1, inUse.length));
       return new Post(cache, siteOf(stage, cache), new Shelf(bytes, replacementOf(stage, cache), local, cache));
     });

@@ -6,6 +6,10 @@ import type { Shelf } from "./shelf.js";
 export class Post {
   requests = 0;
   hits = 0;
+  /** Requests of other members that it answered. */
+  peerHits = 0;
+  /** Whether its store was ever asked for an object, or given one. */
+  used = false;
 
   constructor(
     readonly cache: Cache,
@@ -14,9 +18,16 @@ export class Post {
   ) {}
 
   serves(request: Request, counting: boolean): boolean {
+    this.used = true;
     const hit = this.shelf.serves(request);
     if (counting) this.requests++;
     if (counting && hit) this.hits++;
     return hit;
+  }
+
+  servePeer(request: Request, counting: boolean): void {
+    this.used = true;
+    this.shelf.serves(request);
+    if (counting) this.peerHits++;
   }
 }

@@ -147,6 +147,7 @@ export class RelocationModel {
     );
     if (!better) return;
     const to = (item.holder = this.candidates[better.position]);
+    to.used = true;
     if (item.size !== undefined && from.shelf.holds(item.key)) {
       tally.fetch(to.at, from.at, item.size);
       from.shelf.remove(item.key);

@@ -13,6 +13,12 @@ function bare(domain: string): string {
   return domain.toLowerCase().replace(/^\*?\./, "");
 }
 
+/** Whether the cache's `never` covers the object. */
+export function refuses({ never }: Cache, key: Key): boolean {
+  const host = never.length > 0 ? hostOf(key) : undefined;
+  return host !== undefined && never.some((domain) => within(host, bare(domain)));
+}
+
 export class Shelf {
   private readonly common: Store;
   private readonly never: string[];
@@ -91,4 +97,13 @@ export class Shelf {
     if (this.never.some((domain) => within(host, domain))) return undefined;
     return this.reserved.find(({ domain }) => within(host, domain))?.store ?? this.common;
   }
+}
+
+/** Stores nothing, so a run can be rehearsed before the sizes are known. What is preloaded always fits. */
+export class BareShelf extends Shelf {
+  constructor(assumed: number | undefined, cache: Cache) {
+    super(Infinity, "lru", assumed, cache);
+  }
+
+  override keep(): void {}
 }

@@ -1,7 +1,7 @@
 // Where requests are addressed. Rules match addresses and ports, while objects and most logs have only names.
 import { detached, type LoggedRequest } from "../../formats/requests/request.js";
 import { hasFamily } from "../../model/devices.js";
-import type { Policy, Traffic } from "../../model/policy.js";
+import type { Policy, Rule, Traffic } from "../../model/policy.js";
 import type { Scenario } from "../../model/scenario.js";
 import { readAddress } from "../../model/values/addresses.js";
 import { Problem } from "../../model/values/problem.js";
@@ -12,6 +12,8 @@ import { remember, unique } from "../../support/maps.js";
 export interface Destination {
   readonly addresses: readonly Address[];
   readonly port: number;
+  /** Whether the policy means such traffic to be cached, for anyone. */
+  readonly cached: boolean;
 }
 
 /** Set aside for documentation, but not those that examples put in their classes. */
@@ -74,7 +76,21 @@ export class Destinations {
       this.policy.gateways.some((gateway) => gateway.addresses.some(({ value }) => value === address.value)),
       this.policy.traffic.map((traffic) => Number(takesPort(traffic, port) && takesAddress(traffic, address))),
     ]);
-    return remember(this.byClasses, String(signature), () => ({ addresses, port }));
+    const destination = this.destination(addresses, port);
+    return remember(this.byClasses, String([signature, destination.cached]), () => destination);
+  }
+
+  /** A policy that caches nothing yet is still compared with caches for plain HTTP. */
+  private destination(addresses: readonly Address[], port: number): Destination {
+    const { rules } = this.policy;
+    const caching = ({ target }: Rule): boolean => typeof target !== "string";
+    // A rule that spares only some users leaves the traffic to later rules.
+    const deciding = rules.find(
+      (rule) =>
+        (caching(rule) || !rule.from) &&
+        rule.traffic.some((traffic) => takesPort(traffic, port) && takesAddress(traffic, addresses[0])),
+    );
+    return { addresses, port, cached: deciding ? caching(deciding) : port === HTTP && !rules.some(caching) };
   }
 
   /** A server of the class, and where there is a choice, of as few other classes as can be. */
@@ -91,7 +107,7 @@ export class Destinations {
         .slice(0, 1),
     );
     const missing = families.filter((family) => !inside.some((address) => address.family === family));
-    return { port, addresses: [...inside, ...missing.map((family) => ({ family, value: ANYWHERE[family] }))] };
+    return this.destination([...inside, ...missing.map((family) => ({ family, value: ANYWHERE[family] }))], port);
   }
 }
 

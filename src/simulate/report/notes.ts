@@ -1,0 +1,35 @@
+// What a reader of one scenario's table needs to be told, in the terminal and on the page alike.
+import { unique } from "../../support/maps.js";
+import { sum } from "../../support/sum.js";
+import type { Measure, Summary } from "../results.js";
+import { ratio } from "../statistics.js";
+
+export function notesOf(summaries: readonly Summary[]): string[] {
+  const baselines = summaries.filter(({ scheme }) => scheme !== "policy" && scheme !== "none");
+  const gateways = summaries.filter(({ scheme }) => scheme === "gateway");
+  const [exempt, unsteered] = [shareOf(baselines, "exempt"), shareOf(baselines, "unsteered")];
+  const notes: string[] = [];
+  if (gateways.some(({ measures }) => measures.savedOverNone?.mean === 0))
+    notes.push('A cache at the gateway saves no load, which counts only links between switches: see "from origin".');
+  if (exempt)
+    notes.push(
+      `No scheme caches ${exempt} of the requests: no rule caches their traffic, or \`never\` names their domain.`,
+    );
+  if (unsteered)
+    notes.push(
+      `This policy sends ${unsteered} of the requests straight to the origin, while the baselines' caches take them.`,
+    );
+  return notes;
+}
+
+/** The highest among the schemes, since `buildings` may not lie on every user's way. */
+function shareOf(summaries: readonly Summary[], measure: Measure): string | undefined {
+  const shares = unique(summaries.map(({ scheme }) => scheme)).map((scheme) => {
+    const own = summaries.filter((summary) => summary.scheme === scheme);
+    const total = (of: Measure): number => sum(own.map(({ measures }) => measures[of]?.mean ?? 0));
+    return ratio(total(measure), total("requests"));
+  });
+  const share = Math.max(0, ...shares);
+  if (share === 0) return undefined;
+  return share < 0.001 ? "under 0.1%" : `${(100 * share).toFixed(1)}%`;
+}
