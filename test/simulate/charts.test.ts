@@ -28,7 +28,9 @@ it("draws lines that coincide once, under all their names", () => {
   const lines = ["proxy", "hybrid"].flatMap((mode) =>
     [1, 2].map((zipf) => ({ scheme: "policy" as const, settings: { mode, zipf }, points: [{ x: 1, y: zipf }] })),
   );
-  expect(merged(lines).map(({ name }) => name)).toEqual(["mode proxy / hybrid, zipf 1", "mode proxy / hybrid, zipf 2"]);
+  expect(merged(lines).map(({ name }) => name)).toEqual(["zipf 1", "zipf 2"]);
+  const apart = { ...lines[0], settings: { mode: "per-item", zipf: 1 }, points: [{ x: 1, y: 9 }] };
+  expect(merged([...lines, apart])[0].name).toBe("mode proxy / hybrid, zipf 1");
 });
 
 it("keeps a line of each baseline when there are too many", () => {

@@ -2,7 +2,7 @@
 import type { Parameter } from "../../model/scenario.js";
 import { append, unique } from "../../support/maps.js";
 import type { Measure, Summary, Views } from "../results.js";
-import { merged, thinned, type Line, type Series } from "./lines.js";
+import { merged, thinned, type Line, type Point, type Series } from "./lines.js";
 import { formatSetting, SCHEME_NAMES, settingsOf, SHOWN, type Unit } from "./measures.js";
 import { withoutRepeats } from "./tables.js";
 
@@ -54,7 +54,7 @@ function measureChart(
   parameter: Parameter | undefined,
 ): Chart {
   const { unit } = SHOWN[measure];
-  const pointOf = ({ measures }: Summary, x: string | number) => ({
+  const pointOf = ({ measures }: Summary, x: string | number): Point => ({
     x,
     y: measures[measure]!.mean,
     margin: measures[measure]!.margin,

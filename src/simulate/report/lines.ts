@@ -42,18 +42,21 @@ export function merged(lines: readonly Line[]): Series[] {
   });
 }
 
-/** `kin` are of one scheme. Such as "mode proxy / hybrid, zipf 1". */
+/** `kin` are of one scheme. Such as "mode proxy / hybrid, zipf 1", less any setting that makes no difference. */
 function nameOf(kin: readonly Line[], all: readonly Line[]): string {
   const [{ scheme }] = kin;
   const parameters = settingsOf(kin[0]).map(([parameter]) => parameter);
-  const whole = kin.length === all.filter((line) => line.scheme === scheme).length;
-  if (parameters.length === 0 || (whole && kin.length > 1)) return SCHEME_NAMES[scheme];
-  const valuesOf = (parameter: Parameter): string[] =>
-    unique(kin.map(({ settings }) => formatSetting(parameter, settings[parameter]!)));
+  const valuesOf = (parameter: Parameter, lines = kin): string[] =>
+    unique(lines.map(({ settings }) => formatSetting(parameter, settings[parameter]!)));
   if (parameters.reduce((combinations, parameter) => combinations * valuesOf(parameter).length, 1) > kin.length)
     return kin.map((line) => nameOf([line], all)).join(" = ");
-  const settings = parameters.map((parameter) => `${parameter} ${valuesOf(parameter).join(" / ")}`);
-  return [...(isOwn(kin[0]) ? [] : [SCHEME_NAMES[scheme]]), ...settings].join(", ");
+  const family = all.filter((line) => line.scheme === scheme);
+  const moot = (parameter: Parameter): boolean =>
+    valuesOf(parameter).length > 1 && valuesOf(parameter).length === valuesOf(parameter, family).length;
+  const settings = parameters
+    .filter((parameter) => !moot(parameter))
+    .map((parameter) => `${parameter} ${valuesOf(parameter).join(" / ")}`);
+  return [...(isOwn(kin[0]) && settings.length > 0 ? [] : [SCHEME_NAMES[scheme]]), ...settings].join(", ");
 }
 
 /** The policy's lines come first. Each baseline keeps one line, or there would be nothing to compare them with. */
