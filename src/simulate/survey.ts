@@ -64,7 +64,7 @@ export function warnOfGaps({ policy, scenario, settings }: Stage, survey: Survey
   const { name, span, hosts, baselines } = scenario;
   if (survey.inUse.length === 0) {
     const lent =
-      settings.storage === undefined && baselines.length > 1
+      settings.storage === undefined && baselines.length > 1 && survey.places.size > 0
         ? `, so each baseline gets the ${formatSetting("storage", survey.storage)} of all the policy's caches`
         : "";
     diagnostics.report("not-simulated", span, `no request of "${name}" reaches a cache${lent}`, {
