@@ -147,10 +147,11 @@ export class RelocationModel {
     );
     if (!better) return;
     const to = (item.holder = this.candidates[better.position]);
+    to.used = true;
     if (item.size !== undefined && from.shelf.holds(item.key)) {
       tally.fetch(to.at, from.at, item.size);
       from.shelf.remove(item.key);
-      if (!to.shelf.holds(item.key)) to.shelf.keep(item.key, item.size);
+      to.shelf.renew(item.key, item.size);
     }
     const operations = {
       switch: routes.switchOperations(from.at.index, to.at.index),
