@@ -1,0 +1,87 @@
+// Which folders of caches/ differ between two versions of a policy, and when each can be shipped without harm.
+import type { Compilation } from "../compilation.js";
+import { Diagnostics } from "../diagnostics/diagnostic.js";
+import type { Files } from "../formats/files.js";
+import { memoryFiles } from "../formats/memory-files.js";
+import type { Cache, Range } from "../model/policy.js";
+import { unique } from "../support/maps.js";
+import { byCodePoint } from "../support/order.js";
+import { outermostNetworks } from "./engines/clients.js";
+import { dutiesOf, type Duties } from "./engines/duties.js";
+import type { CacheFile } from "./engines/engine.js";
+import { cacheFiles } from "./engines/files.js";
+
+export interface CacheChange {
+  readonly name: string;
+  readonly change: "add" | "modify" | "delete";
+  /** Inside `caches/CACHE/`: those that are new, gone or different. */
+  readonly files: readonly string[];
+  /** Before or after the switches change. There is no safe order where each version turns away traffic of the other. */
+  readonly ship: "before" | "after" | "no safe order";
+}
+
+/** In name order. Admission lists lie beside a policy and not in it, so they count only if `files` is given. */
+export function changedCaches(old: Compilation, now: Compilation, files: Files = memoryFiles({})): CacheChange[] {
+  const [was, is] = [old, now].map((compilation) => new Version(compilation, files));
+  return sortedKeys(was.caches, is.caches).flatMap((name): CacheChange[] => {
+    const [before, after] = [was.texts(name), is.texts(name)];
+    const differing = sortedKeys(before, after).filter((file) => before.get(file) !== after.get(file));
+    if (differing.length === 0) return [];
+    if (!was.caches.has(name)) return [{ name, change: "add", files: differing, ship: "before" }];
+    if (!is.caches.has(name)) return [{ name, change: "delete", files: differing, ship: "after" }];
+    return [{ name, change: "modify", files: differing, ship: whenToShip(was.duties(name), is.duties(name)) }];
+  });
+}
+
+class Version {
+  readonly caches: ReadonlyMap<string, Cache>;
+  private readonly compilation: Compilation;
+
+  constructor(
+    compilation: Compilation,
+    private readonly files: Files,
+  ) {
+    // A copy, since `cacheFiles` remembers the admission lists that it first read for a compilation.
+    this.compilation = { ...compilation };
+    this.caches = new Map(compilation.policy.caches.map((cache) => [cache.name, cache]));
+  }
+
+  texts(name: string): Map<string, string> {
+    const cache = this.caches.get(name);
+    const all = cache ? cacheFiles(this.compilation, cache, this.files, new Diagnostics()) : [];
+    return new Map(all.map((file) => [file.name, withoutComments(file)]));
+  }
+
+  duties(name: string): Duties {
+    return dutiesOf(this.compilation, this.caches.get(name)!, []);
+  }
+}
+
+function sortedKeys(...maps: ReadonlyMap<string, unknown>[]): string[] {
+  return unique(maps.flatMap((map) => [...map.keys()])).sort(byCodePoint);
+}
+
+function withoutComments({ name, text }: CacheFile): string {
+  return text.replace(name.endsWith(".lua") ? /^ *--.*\n/gm : /^ *#(?!!).*\n/gm, "");
+}
+
+function whenToShip(old: Duties, now: Duties): CacheChange["ship"] {
+  if (takesAllOf(now, old)) return "before";
+  return takesAllOf(old, now) ? "after" : "no safe order";
+}
+
+/** Whether a host set up for `host` answers all that the switches of the `other` version send it. */
+function takesAllOf(host: Duties, other: Duties): boolean {
+  const hasPorts = (of: (duties: Duties) => readonly Range[]): boolean =>
+    of(other).every(({ first, last }) => of(host).some((range) => range.first <= first && last <= range.last));
+  const clients = new Set(host.clients);
+  return (
+    host.cache.mac === other.cache.mac &&
+    (other.cache.port === undefined || other.cache.port === host.port) &&
+    hasPorts(({ intercept }) => intercept?.ports ?? []) &&
+    hasPorts(({ arrivalPorts }) => arrivalPorts) &&
+    hasPorts(({ originPorts }) => originPorts) &&
+    // Of two equal networks the first is kept, so any of the other's that is left lies outside the host's.
+    outermostNetworks([...host.clients, ...other.clients]).every((network) => clients.has(network))
+  );
+}
