@@ -25,12 +25,15 @@ export async function execute(
 ): Promise<Map<SwitchPlan, Standing>> {
   const standings = new Map(plan.switches.map((part): [SwitchPlan, Standing] => [part, "unchanged"]));
   const begun: Step[][] = [];
+  /** Switches that took a step, or that may have since they did not answer. */
+  const moved = new Set<SwitchPlan>();
   let failed = false;
   const attempt = async (stage: Stage, work: (step: Step) => Promise<void>): Promise<void> => {
     await inParallel(stage, driver.width, async (step) => {
       if (failed) return;
       await work(step).catch((error) => {
         failed = true;
+        if (error instanceof SwitchError && error.code === "switch-unreachable") moved.add(step.plan);
         reportSwitchError(error, step.plan.intent, diagnostics);
       });
     });
@@ -42,6 +45,7 @@ export async function execute(
     await attempt(stage, async (step) => {
       steps.push(step);
       await driver.send(step.plan.intent, step.changes, advance);
+      moved.add(step.plan);
     });
   }
   const touched = unique(begun.flat().map((step) => step.plan));
@@ -49,10 +53,23 @@ export async function execute(
   await attempt(wholes, (step) => finish(plan.intent.owner, step.plan, driver));
   if (!failed) return new Map([...standings, ...touched.map((part) => [part, "applied"] as const)]);
 
-  if (driver.isAtomic) await takeBack(begun, driver);
-  await inParallel(touched, driver.width, async (part) => {
-    standings.set(part, await standingOf(plan.intent.owner, part, driver).catch(failingTo<Standing>("unknown")));
-  });
+  const look = (parts: readonly SwitchPlan[], asBefore: Standing): Promise<unknown> =>
+    inParallel(parts, driver.width, async (part) => {
+      const standing = standingOf(plan.intent.owner, part, driver, asBefore);
+      standings.set(part, await standing.catch(failingTo<Standing>("unknown")));
+    });
+  await look(
+    touched.filter((part) => !driver.isAtomic || !moved.has(part)),
+    "unchanged",
+  );
+  if (!driver.isAtomic) return standings;
+  // A switch that refused its first bundle has nothing to take back.
+  const changed = new Set(touched.filter((part) => moved.has(part) || standings.get(part) !== "unchanged"));
+  await takeBack(
+    begun.map((steps) => steps.filter((step) => changed.has(step.plan))),
+    driver,
+  );
+  await look([...changed], "put back");
   return standings;
 }
 
@@ -100,8 +117,8 @@ function inverse({ flows, groups }: Changes): Changes {
   return { flows: flows.map(swap), groups: groups.map(swap).reverse(), purges: [] };
 }
 
-async function standingOf(owner: number, plan: SwitchPlan, driver: Driver): Promise<Standing> {
+async function standingOf(owner: number, plan: SwitchPlan, driver: Driver, asBefore: Standing): Promise<Standing> {
   const now = compare(owner, plan.intent, await driver.read(plan.intent));
-  if (fingerprint(now) === fingerprint(plan)) return driver.isAtomic ? "put back" : "unchanged";
+  if (fingerprint(now) === fingerprint(plan)) return asBefore;
   return sizeOf(now.changes) === 0 ? "applied" : "partly applied";
 }
