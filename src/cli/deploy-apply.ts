@@ -11,12 +11,11 @@ import { counted } from "../support/wording.js";
 import { textTable } from "../output/text-table.js";
 import type { DeployOptions } from "./deploy-options.js";
 import { readSwitches, type Session } from "./deploy-session.js";
-import { reporting } from "./load.js";
 import { startProgress } from "./progress.js";
-import { printDiagnostics, printJson } from "./report.js";
+import { printDiagnostics } from "./report.js";
 
 export async function carryOut(session: Session, options: DeployOptions): Promise<void> {
-  const { driver, plan } = session;
+  const { command, driver, plan, report } = session;
   const isJson = options.format === "json";
   const isVerbose = options.verbose === true;
   const mustAsk = hasChanges(plan) && !options.yes;
@@ -26,6 +25,9 @@ export async function carryOut(session: Session, options: DeployOptions): Promis
   }
 
   const diagnostics = new Diagnostics();
+  report.keep(diagnostics);
+  report.result = "failed";
+  report.switches = () => session.summarise().map((summary) => ({ ...summary, state: "unknown" }));
   const size = sum(plan.switches.map(({ changes }) => sizeOf(changes)));
   const progress = await startProgress("applying", size);
   let done = 0;
@@ -36,17 +38,20 @@ export async function carryOut(session: Session, options: DeployOptions): Promis
   const standings = await executing.finally(() => progress.stop());
   await printDiagnostics(diagnostics.all);
   const switches = summaries.map((summary, index) => ({ ...summary, state: standings.get(plan.switches[index])! }));
-  if (isJson) printJson({ switches });
-  else if (diagnostics.failed) process.stdout.write(formatFailure(switches));
+  report.switches = () => switches;
+  if (!diagnostics.failed) report.result = "applied";
+  if (isJson) return;
+  if (diagnostics.failed) process.stdout.write(formatFailure(command, switches));
   else if (hasChanges(plan)) {
     const applied = switches.filter(({ state }) => state === "applied");
-    process.stdout.write(`Applied to ${counted(applied.length, "switch", "switches")}.\n`);
+    const verb = command === "destroy" ? "Removed all of ours from" : "Applied to";
+    process.stdout.write(`${verb} ${counted(applied.length, "switch", "switches")}.\n`);
   }
 }
 
-async function confirm({ driver, plan }: Session): Promise<void> {
+async function confirm({ command, driver, plan, report }: Session): Promise<void> {
   if (!process.stdin.isTTY || !process.stderr.isTTY) {
-    const hint = "Pass --yes to apply without being asked.";
+    const hint = `Pass --yes to ${command} without being asked.`;
     throw new Refusal("not-confirmed", undefined, "nothing was changed: there is no terminal to ask on", { hint });
   }
   const terminal = createInterface({ input: process.stdin, output: process.stderr });
@@ -56,7 +61,7 @@ async function confirm({ driver, plan }: Session): Promise<void> {
   terminal.close();
   if (!/^y(es)?$/i.test(answer.trim())) throw new Refusal("not-confirmed", undefined, "nothing was changed");
   // The answer may have been a long time coming. Warnings have been shown already.
-  await reporting(async (_, diagnostics) => {
+  await report.reporting(async (_, diagnostics) => {
     const found = new Diagnostics();
     const now = await readSwitches(plan.intent, driver, found);
     for (const each of found.all) if (each.severity === "error") diagnostics.add(each);
@@ -64,12 +69,12 @@ async function confirm({ driver, plan }: Session): Promise<void> {
   });
 }
 
-function formatFailure(switches: readonly { name: string; state: Standing }[]): string {
+function formatFailure(command: string, switches: readonly { name: string; state: Standing }[]): string {
   const isClean = switches.every(({ state }) => state === "unchanged" || state === "put back");
   const table = textTable(
     ["switch", "state"],
     switches.map(({ name, state }) => [name, state]),
   );
-  const advice = isClean ? "Every switch is as it was." : "Mend the fault and apply the policy again to finish.";
-  return `\n${table}\nThe apply failed. ${advice}\n`;
+  const advice = isClean ? "Every switch is as it was." : `Mend the fault and ${command} the policy again to finish.`;
+  return `\n${table}\nThe ${command} failed. ${advice}\n`;
 }

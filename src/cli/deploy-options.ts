@@ -54,7 +54,10 @@ export function withDeployOptions(command: Command): Command {
 /** For the commands that compile the policy. */
 export function withPolicyOptions(command: Command): Command {
   return command
-    .option("--previous <policy>", "the policy applied before: switches that only it has are emptied")
+    .option(
+      "--previous <policy>",
+      "the policy applied before: names the caches to ship, and empties switches that only it has",
+    )
     .option("--locked", "require placements to be pinned in the lock file");
 }
 

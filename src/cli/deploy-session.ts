@@ -3,18 +3,26 @@ import { reportConflicts } from "../deploy/conflicts.js";
 import type { Driver } from "../deploy/driver.js";
 import { reportStaleSwitches } from "../deploy/fingerprint.js";
 import { emptyIntent, intentOf, type Intent, type Route } from "../deploy/intent.js";
+import { reportOldCookie } from "../deploy/old-cookie.js";
 import { makePlan, type Plan } from "../deploy/plan.js";
 import { isSavedPlan, readSavedPlan } from "../deploy/saved-plan.js";
 import { onlySwitches, withRemovedSwitches, withStraySwitches } from "../deploy/scope.js";
+import { reportChangedCaches } from "../deploy/stale-caches.js";
 import { summarise, type SwitchSummary } from "../deploy/summary.js";
 import { badUsage } from "../diagnostics/bad-usage.js";
-import type { Diagnostics } from "../diagnostics/diagnostic.js";
+import { Diagnostics } from "../diagnostics/diagnostic.js";
 import { diskFiles } from "../host/disk-files.js";
+import { loadPolicy } from "../model/load.js";
 import type { DeployOptions } from "./deploy-options.js";
-import { compileWithProgress, loadCompilation, loadPolicyFile, reporting } from "./load.js";
+import { DeployReport } from "./deploy-report.js";
+import { compileWithProgress } from "./load.js";
 import { startProgress } from "./progress.js";
 
+type Verb = "plan" | "apply" | "destroy";
+
 export interface Session {
+  readonly command: Verb;
+  readonly report: DeployReport;
   readonly driver: Driver;
   readonly plan: Plan;
   readonly summarise: () => readonly SwitchSummary[];
@@ -29,29 +37,61 @@ interface Input {
 
 /** Plans, then hands over to `work`. */
 export async function withPlan(
-  command: "plan" | "apply" | "destroy",
+  command: Verb,
   path: string,
   options: DeployOptions,
   work: (session: Session) => Promise<void>,
 ): Promise<void> {
-  const input = await readInput(command, path, options);
-  // An emptied file must not pass for a network that is in order, nor have every switch emptied as left behind.
-  if (input.intent.switches.length === 0) throw badUsage(`${path} declares no switch`);
-  const driver = await driverFor(input.intent, options);
+  const report = new DeployReport();
+  let thrown: unknown;
   try {
-    const plan = await reporting(async (_, diagnostics) => {
-      const plan = await readSwitches(await inScope(input, driver, options, diagnostics), driver, diagnostics);
-      if (!plan) return undefined;
-      if (input.fingerprints) reportStaleSwitches(plan, input.fingerprints, diagnostics);
-      if (!options.takeOver) reportConflicts(plan, diagnostics, command === "plan" ? "warn" : "refuse");
-      return plan;
-    }, options);
-    // What --take-over asks for is shown, and does not count under --strict.
-    if (options.takeOver) await reporting((_, diagnostics) => reportConflicts(plan, diagnostics, "go on"));
-    await work({ driver, plan, summarise: () => summarise(plan, input.earlier) });
+    const input = await readInput(command, path, options, report);
+    // An emptied file must not pass for a network that is in order, nor have every switch emptied as left behind.
+    if (input.intent.switches.length === 0) throw badUsage(`${path} declares no switch`);
+    report.caches = input.intent.caches;
+    const driver = await driverFor(input.intent, options);
+    try {
+      const plan = await checkedPlan(command, input, driver, options, report);
+      await work({ command, driver, plan, report, summarise: () => summarise(plan, input.earlier) });
+    } finally {
+      driver.close();
+    }
+  } catch (error) {
+    throw (thrown = error);
   } finally {
-    driver.close();
+    if (options.format === "json") await report.print(thrown);
   }
+}
+
+async function checkedPlan(
+  command: Verb,
+  input: Input,
+  driver: Driver,
+  options: DeployOptions,
+  report: DeployReport,
+): Promise<Plan> {
+  const stance = command === "plan" ? "warn" : "refuse";
+  const plan = await report.reporting(async (_, diagnostics) => {
+    const intent = await inScope(input, driver, options, diagnostics);
+    if (input.earlier && input.earlier.owner !== intent.owner) {
+      const old = await driverFor(input.earlier, options);
+      await reportOldCookie(intent, input.earlier, old, diagnostics, stance).finally(() => old.close());
+      if (diagnostics.failed) return undefined;
+    }
+    const plan = await readSwitches(intent, driver, diagnostics);
+    if (!plan) return undefined;
+    const state = command === "plan" ? undefined : "unchanged";
+    report.switches = () => summarise(plan, input.earlier).map((summary) => ({ ...summary, state }));
+    if (input.fingerprints) reportStaleSwitches(plan, input.fingerprints, diagnostics);
+    if (!options.takeOver) reportConflicts(plan, diagnostics, stance);
+    return plan;
+  }, options);
+  // These do not count under --strict: the first were asked for, and shipping the caches would not clear the second.
+  await report.reporting((_, diagnostics) => {
+    if (options.takeOver) reportConflicts(plan, diagnostics, "go on");
+    reportChangedCaches(plan.intent.caches ?? [], diagnostics);
+  });
+  return plan;
 }
 
 async function driverFor({ owner, driver }: Intent, options: DeployOptions): Promise<Driver> {
@@ -70,20 +110,33 @@ export async function readSwitches(
   return makePlan(intent, driver, diagnostics, () => progress.update(++done)).finally(() => progress.stop());
 }
 
-async function readInput(command: string, path: string, options: DeployOptions): Promise<Input> {
+async function readInput(command: Verb, path: string, options: DeployOptions, report: DeployReport): Promise<Input> {
   if (options.driver === "ovs" && options.ryu) throw badUsage("--ryu needs --driver ryu");
   const route: Route = { driver: options.driver ?? (options.ryu ? "ryu" : "ovs"), ryu: options.ryu };
   if (isSavedPlan(diskFiles, path)) {
     if (command === "destroy") throw badUsage(`${path} is a saved plan, and destroy takes a policy`);
     return readPlanFile(path, options);
   }
-  if (command === "destroy") return { intent: emptyIntent(await loadPolicyFile(path), route) };
-  const compilation = await reporting(
+  if (command === "destroy") {
+    const policy = await report.reporting((files, diagnostics) => loadPolicy(path, files, diagnostics));
+    return { intent: emptyIntent(policy, route) };
+  }
+  const compilation = await report.reporting(
     (files, diagnostics) => compileWithProgress(path, files, diagnostics, options),
     options,
   );
   const intent = intentOf(compilation, route);
-  return { intent, earlier: options.previous ? intentOf(await loadCompilation(options.previous), route) : undefined };
+  const { previous } = options;
+  if (!previous) return { intent };
+  const old = await report.reporting(async (files, diagnostics) => {
+    // Its warnings are past mending.
+    const own = new Diagnostics();
+    const old = await compileWithProgress(previous, files, own);
+    for (const found of own.all) if (found.severity === "error") diagnostics.add(found);
+    return old;
+  });
+  const { changedCaches } = await import("../caches/changes.js");
+  return { intent: { ...intent, caches: changedCaches(old, compilation, diskFiles) }, earlier: intentOf(old, route) };
 }
 
 function readPlanFile(path: string, options: DeployOptions): Input {

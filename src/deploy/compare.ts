@@ -1,7 +1,7 @@
 // One switch: what it holds against what it should hold.
 import { holds } from "../support/bits.js";
 import { append } from "../support/maps.js";
-import type { LiveState } from "./driver.js";
+import type { ForeignGroup, LiveState } from "./driver.js";
 import {
   expires,
   groupsNamedIn,
@@ -27,6 +27,8 @@ export interface SwitchPlan {
   readonly live: LiveState;
   readonly changes: Changes;
   readonly conflicts: readonly Conflict[];
+  /** Other owners' groups that name a group to be deleted, or that cannot be read and so may. */
+  readonly chained: readonly ForeignGroup[];
   /** Its flows stand in another range of tables than the wanted ones. */
   readonly isMoving: boolean;
 }
@@ -35,12 +37,14 @@ export function compare(owner: number, intent: SwitchIntent, live: LiveState): S
   const groups = compareGroups(intent.groups, live.groups);
   const { flows, conflicts } = compareFlows(intent, live);
   const deletedGroups = new Set(groups.flatMap(({ before, after }) => (after ? [] : [before!.id])));
+  const namesDeleted = (text: string): boolean => groupsNamedIn(text).some((id) => deletedGroups.has(id));
   for (const foreign of deletedGroups.size > 0 ? live.foreign : []) {
-    if (groupsNamedIn(foreign.actions).some((id) => deletedGroups.has(id))) conflicts.push({ foreign });
+    if (namesDeleted(foreign.actions)) conflicts.push({ foreign });
   }
+  const chained = live.foreignGroups.filter(({ text }) => (text ? namesDeleted(text) : deletedGroups.size > 0));
   const isMoving = haveMoved(intent.flows, [...live.flows, ...live.unreadable]);
   const purges = [...live.unreadable, ...staleLearned(owner, intent, live, isMoving)];
-  return { intent, live, changes: { flows, groups, purges }, conflicts, isMoving };
+  return { intent, live, changes: { flows, groups, purges }, conflicts, chained, isMoving };
 }
 
 /** The tables that these flows' `learn` actions write to. */

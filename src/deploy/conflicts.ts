@@ -1,9 +1,10 @@
-// Words for the flows of other owners that a plan would overwrite or delete.
+// Words for the flows and groups of other owners that a plan would overwrite, delete or break.
 import type { Diagnostics } from "../diagnostics/diagnostic.js";
 import { OWNER_MASK } from "../openflow/ownership.js";
+import { listed } from "../support/wording.js";
 import type { Conflict, SwitchPlan } from "./compare.js";
 import { switchAndMore } from "./switch-error.js";
-import { cited, flowText } from "./entries.js";
+import { cited, foreignText } from "./entries.js";
 import type { Plan } from "./plan.js";
 
 /** `plan` warns; `apply` and `destroy` refuse, or go on under --take-over. */
@@ -26,7 +27,7 @@ export function reportConflicts({ intent, switches }: Plan, diagnostics: Diagnos
     const { name, span } = plan.intent;
     const mark = earlierMark(plan);
     const conflicts = plan.conflicts.filter(
-      ({ foreign }) => mark === undefined || !(foreign.isVague || (foreign.cookie & OWNER_MASK) === mark),
+      ({ foreign }) => mark === undefined || !(foreign.known || (foreign.cookie & OWNER_MASK) === mark),
     );
     for (const conflict of conflicts.slice(0, MOST_CONFLICTS_NAMED)) {
       const { foreign, ours } = conflict;
@@ -34,18 +35,42 @@ export function reportConflicts({ intent, switches }: Plan, diagnostics: Diagnos
       const harm = source
         ? `a flow for ${source.label} (${source.place}) would overwrite`
         : "deleting a group of ours would also delete";
-      const message = `on switch ${name}, ${harm} another owner's flow: ${flowText(foreign)}`;
+      const message = `on switch ${name}, ${harm} another owner's flow: ${foreignText(foreign)}`;
       diagnostics.report(code, span, message, { hint: hintFor(conflict, stance) });
     }
     const more = conflicts.length - MOST_CONFLICTS_NAMED;
     if (more > 0) diagnostics.report(code, span, `switch ${name} has ${more} more such flows`);
+    reportChainedGroups(plan, diagnostics, stance);
   }
+}
+
+function reportChainedGroups({ intent, chained }: SwitchPlan, diagnostics: Diagnostics, stance: Stance): void {
+  const { name, span } = intent;
+  const code = stance === "refuse" ? "foreign-flow" : "take-over";
+  const certain = chained.flatMap(({ text }) => text ?? []);
+  for (const text of certain.slice(0, MOST_CONFLICTS_NAMED)) {
+    const message = `on switch ${name}, deleting a group of ours would break another owner's group: ${text}`;
+    diagnostics.report(code, span, message, {
+      hint: `Point that group elsewhere${stance === "go on" ? "" : " first, or pass --take-over to break it"}.`,
+    });
+  }
+  const more = certain.length - MOST_CONFLICTS_NAMED;
+  if (more > 0) diagnostics.report(code, span, `switch ${name} has ${more} more such groups`);
+
+  const unread = chained.flatMap(({ id, text }) => (text ? [] : String(id)));
+  if (unread.length === 0) return;
+  const which = `${unread.length > 1 ? "groups" : "group"} ${listed(unread)}`;
+  const message = `on switch ${name}, deleting a group of ours may break another owner's ${which}, which Ryu cannot print`;
+  // Most changes of steering delete a group. Refusing them all on a doubt would make --take-over a habit.
+  diagnostics.report(intent.flows.length === 0 ? code : "take-over", span, message, {
+    hint: `\`ovs-ofctl dump-groups\` shows what leads to ours${stance === "go on" ? "" : "; if nothing does, --take-over is safe"}.`,
+  });
 }
 
 function hintFor({ foreign, ours }: Conflict, stance: Stance): string {
   if (stance === "go on") return "`ofcc destroy` will not bring it back.";
   if (!ours) return "Point that flow elsewhere first, or pass --take-over to lose it.";
-  const isDefault = /^cookie=0x0,table=0,priority=0 actions=(output:)?normal$/i.test(flowText(foreign));
+  const isDefault = /^cookie=0x0,table=0,priority=0 actions=(output:)?normal$/i.test(foreignText(foreign));
   return isDefault
     ? "OVS gives every new bridge this flow; `apply --take-over` replaces it with the policy's forwarding."
     : "`apply` goes ahead only with --take-over; or remove that flow, or give ofcc other `tables`.";
@@ -57,6 +82,6 @@ function earlierMark({ conflicts }: SwitchPlan): bigint | undefined {
   return twin && twin.foreign.cookie & OWNER_MASK;
 }
 
-function cookieSetting(owner: number): string {
+export function cookieSetting(owner: number): string {
   return `cookie 0x${owner.toString(16).padStart(4, "0")}`;
 }

@@ -2,6 +2,12 @@ import type { Diagnostics } from "../diagnostics/diagnostic.js";
 import type { Changes, FlowEntry, FlowRange, GroupEntry } from "./entries.js";
 import type { SwitchIntent } from "./intent.js";
 
+export interface ForeignGroup {
+  readonly id: number;
+  /** Absent where Ryu cannot print the switch's groups. */
+  readonly text?: string;
+}
+
 /** What a switch holds at one moment. */
 export interface LiveState {
   /** Ours, without the learned ones. */
@@ -11,8 +17,11 @@ export interface LiveState {
   /** Ours, one range per table. */
   readonly learned: readonly FlowRange[];
   readonly groups: readonly GroupEntry[];
-  /** Other owners' flows: at least those that share a key with a wanted flow or name a group of ours. */
+  /** Other owners' flows: at least those that share a table with a wanted flow or name a group of ours. */
   readonly foreign: readonly FlowEntry[];
+  /** Tables of ours where other owners' flows may take IP packets, and could not be read. */
+  readonly obscureTables: readonly number[];
+  readonly foreignGroups: readonly ForeignGroup[];
   /** Every flow, whoever owns it. */
   readonly total: number;
 }

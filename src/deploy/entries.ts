@@ -29,8 +29,8 @@ export interface FlowEntry {
   readonly source?: Source;
   /** For a route: the switch that it sends packets on to. */
   readonly toward?: string;
-  /** Another owner's flow that Ryu cannot print: its match may be narrower, and its cookie is known only in part. */
-  readonly isVague?: true;
+  /** Only for another owner's flow that Ryu cannot print: all that is known of it. The other fields are stand-ins. */
+  readonly known?: string;
   /** Only under the Ryu driver. */
   readonly ryu?: RyuBody;
 }
@@ -98,6 +98,10 @@ export function expires(flow: FlowEntry): boolean {
 /** As ovs-ofctl reads it. */
 export function flowText(flow: FlowEntry): string {
   return `cookie=0x${flow.cookie.toString(16)},${flow.options}${keyText(flow)} actions=${flow.actions}`;
+}
+
+export function foreignText(flow: FlowEntry): string {
+  return flow.known ? `one that Ryu cannot print, ${flow.known}` : flowText(flow);
 }
 
 export function keyText(flow: FlowEntry): string {

@@ -6,12 +6,13 @@ import { expires, flowText } from "./entries.js";
 import type { Plan } from "./plan.js";
 
 /** Equal while the switch holds the same things of ours, apart from those that come and go by themselves. */
-export function fingerprint({ live, conflicts }: SwitchPlan): string {
+export function fingerprint({ live, conflicts, chained }: SwitchPlan): string {
   const lines = [
     ...live.flows.filter((flow) => !expires(flow)).map(flowText),
     ...live.unreadable.map(({ table, cookies, count }) => `${table} ${cookies.value}/${cookies.mask} ${count}`),
     ...live.groups.map(({ text }) => text),
     ...conflicts.map(({ foreign }) => flowText(foreign)),
+    ...chained.flatMap(({ text }) => text ?? []),
   ];
   return createHash("sha256").update(lines.sort().join("\n")).digest("hex");
 }

@@ -1,4 +1,5 @@
 // What the switches should hold, and how to reach them. It needs no policy to go with it, so a plan can be saved.
+import type { CacheChange } from "../caches/changes.js";
 import type { Compilation } from "../compilation.js";
 import { Refusal } from "../diagnostics/diagnostic.js";
 import type { Span } from "../diagnostics/source.js";
@@ -51,6 +52,8 @@ export interface Intent {
   readonly owner: number;
   readonly tableNames: ReadonlyMap<number, string>;
   readonly switches: readonly SwitchIntent[];
+  /** Known only where the previous policy is. */
+  readonly caches?: readonly CacheChange[];
 }
 
 export interface Route {

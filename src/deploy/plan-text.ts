@@ -1,4 +1,5 @@
 // A plan in words.
+import type { CacheChange } from "../caches/changes.js";
 import { harmless } from "../diagnostics/render/harmless.js";
 import { textTable } from "../output/text-table.js";
 import { counted } from "../support/wording.js";
@@ -11,19 +12,23 @@ const MOST_CAUSES_SHOWN = 40;
 
 export function formatPlan(plan: Plan, summaries: readonly SwitchSummary[], verbose: boolean): string {
   const changing = summaries.filter((_, index) => sizeOf(plan.switches[index].changes) > 0);
-  if (changing.length === 0) return `No changes: ${counted(summaries.length, "switch", "switches")} checked.\n`;
+  const caches = formatCaches(plan.intent.caches ?? []);
+  if (changing.length === 0) {
+    const verdict = caches.length > 0 ? "No changes to flows" : "No changes";
+    return [...caches, `${verdict}: ${counted(summaries.length, "switch", "switches")} checked.\n`].join("\n");
+  }
   const cells = (counts: Counts): number[] => [counts.add, counts.modify, counts.delete];
   const signed = ({ add, modify, delete: gone }: Counts): string =>
     add + modify + gone ? `+${add} ~${modify} -${gone}` : "";
   const bySwitch = textTable(
-    ["switch", "add", "change", "delete", "groups", "learned"],
+    ["switch", "add", "modify", "delete", "groups", "learned"],
     changing.map((part) => [part.name, ...cells(part), signed(part.groups), part.forget ? `-${part.forget}` : ""]),
   );
   const causes = causesOf(changing);
   const shown = verbose ? causes : causes.slice(0, MOST_CAUSES_SHOWN);
   const more = causes.length > shown.length ? `and ${causes.length - shown.length} more, which --verbose lists\n` : "";
   const byCause = textTable(
-    ["for", "at", "add", "change", "delete"],
+    ["for", "at", "add", "modify", "delete"],
     shown.map((cause) => [cause.label, cause.place, ...cells(cause)]),
   );
   const total = changing.flatMap((part) => [part, part.groups]).reduce(addCounts, noCounts());
@@ -32,8 +37,18 @@ export function formatPlan(plan: Plan, summaries: readonly SwitchSummary[], verb
     ...(verbose ? plan.switches.filter(({ changes }) => sizeOf(changes) > 0).map(formatEach) : []),
     ...(causes.length > 0 ? [byCause + more] : []),
     bySwitch,
-    `Plan: ${total.add} to add, ${total.modify} to change, ${total.delete} to delete, on ${where}.\n`,
+    ...caches,
+    `Plan: ${total.add} to add, ${total.modify} to modify, ${total.delete} to delete, on ${where}.\n`,
   ].join("\n");
+}
+
+function formatCaches(caches: readonly CacheChange[]): string[] {
+  const rows = caches.map(({ name, change, ship, files }) => [
+    name,
+    ship,
+    change === "modify" ? files.join(", ") : change === "add" ? "(a new cache)" : "(no longer in the policy)",
+  ]);
+  return rows.length > 0 ? [textTable(["cache", "ship", "files"], rows)] : [];
 }
 
 function formatEach({ intent, changes }: SwitchPlan): string {

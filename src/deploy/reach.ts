@@ -1,13 +1,15 @@
 // Flows can be installed exactly as wanted and still see no packet, because of what other software has, or lacks, on
-// the same switch. Only cases that are certain are reported.
+// the same switch.
 import type { Diagnostics } from "../diagnostics/diagnostic.js";
 import { append } from "../support/maps.js";
 import type { SwitchPlan } from "./compare.js";
 import { switchAndMore } from "./switch-error.js";
-import { flowsIn, flowText, type FlowEntry } from "./entries.js";
+import { flowsIn, type FlowEntry } from "./entries.js";
 import type { Intent, SwitchIntent } from "./intent.js";
+import { preemptions } from "./preemption.js";
 
-interface Gap {
+export interface Gap {
+  readonly code: "flows-unreached" | "foreign-overlap";
   /** A sentence's end. */
   readonly message: string;
   readonly hint: string;
@@ -17,21 +19,12 @@ interface Gap {
 export function reportGaps(intent: Intent, plans: readonly SwitchPlan[], diagnostics: Diagnostics): void {
   const found = new Map<string, (Gap & { at: SwitchIntent })[]>();
   for (const plan of plans.filter((part) => part.intent.flows.length > 0)) {
-    const gaps = [...hiddenFlows(plan), ...(seesAllOthers(plan) ? looseEnds(intent, plan) : [])];
+    const gaps = [...preemptions(plan), ...(seesAllOthers(plan) ? looseEnds(intent, plan) : [])];
     for (const gap of gaps) append(found, gap.message, { ...gap, at: plan.intent });
   }
-  for (const [{ at, message, hint }, ...rest] of found.values()) {
-    diagnostics.report("flows-unreached", at.span, `on ${switchAndMore(at, rest.length)}, ${message}`, { hint });
+  for (const [{ at, code, message, hint }, ...rest] of found.values()) {
+    diagnostics.report(code, at.span, `on ${switchAndMore(at, rest.length)}, ${message}`, { hint });
   }
-}
-
-function hiddenFlows({ intent, live }: SwitchPlan): Gap[] {
-  return live.foreign.flatMap((foreign) => {
-    if (foreign.match !== "" || foreign.isVague) return [];
-    if (!intent.flows.some(({ table, priority }) => table === foreign.table && priority < foreign.priority)) return [];
-    const message = `another owner's flow takes every packet before ours do: ${flowText(foreign)}`;
-    return { message, hint: "Delete that flow, or give ofcc other `tables` and lead packets to the first of them." };
-  });
 }
 
 function looseEnds({ tableNames }: Intent, { intent, live }: SwitchPlan): Gap[] {
@@ -39,6 +32,7 @@ function looseEnds({ tableNames }: Intent, { intent, live }: SwitchPlan): Gap[] 
   const first = intent.flows[0].table;
   if (first > 0 && !live.foreign.some((flow) => mayLeadTo(flow, first))) {
     gaps.push({
+      code: "flows-unreached",
       message: `nothing leads from table 0 to table ${first}, where our flows begin, so no packet will reach them`,
       hint: `Add a flow such as "table=0,priority=0,actions=goto_table:${first}", or let \`tables\` begin at 0.`,
     });
@@ -46,6 +40,7 @@ function looseEnds({ tableNames }: Intent, { intent, live }: SwitchPlan): Gap[] 
   for (const table of onwardTables(intent.flows)) {
     if (tableNames.has(table) || live.foreign.some((flow) => flow.table === table)) continue;
     gaps.push({
+      code: "flows-unreached",
       message: `packets go on to table ${table}, which is empty, so they will be dropped`,
       hint: "Start the software that forwards them, or change `forwarding`.",
     });
@@ -64,12 +59,13 @@ function onwardTables(flows: readonly FlowEntry[]): Set<number> {
   return tables;
 }
 
-/** Through Ryu, other owners' flows are read only where they might be in the way. */
+/** Through Ryu, other owners' flows are read only in our tables. */
 function seesAllOthers({ live }: SwitchPlan): boolean {
+  if (live.foreign.some(({ known }) => known)) return false;
   return live.total === live.flows.length + flowsIn([...live.unreadable, ...live.learned]) + live.foreign.length;
 }
 
 /** Errs towards yes: any mention of the number will do, as will a group or an action that Ryu left encoded. */
-function mayLeadTo({ actions, isVague }: FlowEntry, table: number): boolean {
-  return isVague === true || new RegExp(`\\b${table}\\b|group|experimenter|nx_`, "i").test(actions);
+function mayLeadTo({ actions }: FlowEntry, table: number): boolean {
+  return new RegExp(`\\b${table}\\b|group|experimenter|nx_`, "i").test(actions);
 }

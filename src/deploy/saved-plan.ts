@@ -37,6 +37,7 @@ interface Stored {
   readonly owner: number;
   readonly tables: [number, string][];
   readonly switches: (Pick<SwitchIntent, "name" | "address" | "capacity" | "needs"> & { dpid: string; seen: string })[];
+  readonly caches?: Intent["caches"];
   readonly groups: (GroupEntry & { switch: number })[];
   readonly flows: StoredFlow[];
 }
@@ -75,6 +76,7 @@ function formatSavedPlan({ intent, switches }: Plan): string {
         seen: fingerprint(plan),
       };
     }),
+    ...(intent.caches && { caches: intent.caches }),
     groups: intent.switches.flatMap(({ groups }, index) =>
       groups.map((group) => ({ switch: index, ...group, source: cited(group.source!) })),
     ),
@@ -144,7 +146,13 @@ export function readSavedPlan(files: Files, path: string): SavedPlan {
     else switches[index].flows.push(flow);
   }
   return {
-    intent: { driver: stored.driver, owner: stored.owner, tableNames: new Map(stored.tables), switches },
+    intent: {
+      driver: stored.driver,
+      owner: stored.owner,
+      tableNames: new Map(stored.tables),
+      switches,
+      caches: stored.caches,
+    },
     fingerprints: new Map(stored.switches.map(({ name, seen }) => [name, seen])),
   };
 }

@@ -18,6 +18,10 @@ export function onlySwitches(intent: Intent, names: readonly string[]): Intent {
   return { ...intent, switches: intent.switches.filter(({ name }) => names.includes(name)) };
 }
 
+export function isSameSwitch({ driver }: Intent, a: SwitchIntent, b: SwitchIntent): boolean {
+  return a.dpid === b.dpid || (driver === "ovs" && a.address === b.address);
+}
+
 /** Adds the switches that only `earlier` has, to be emptied. One that is gone for good must not hold up the rest. */
 export async function withRemovedSwitches(
   intent: Intent,
@@ -25,14 +29,7 @@ export async function withRemovedSwitches(
   driver: Driver,
   diagnostics: Diagnostics,
 ): Promise<Intent> {
-  if (earlier.owner !== intent.owner) {
-    throw badUsage(
-      "--previous: that policy has another `cookie`, so its flows are not ours",
-      "Run `ofcc destroy` on it first, then apply the new policy without --previous.",
-    );
-  }
-  const stays = (old: SwitchIntent): boolean =>
-    intent.switches.some((at) => at.dpid === old.dpid || (intent.driver === "ovs" && at.address === old.address));
+  const stays = (old: SwitchIntent): boolean => intent.switches.some((at) => isSameSwitch(intent, at, old));
   const removed: SwitchIntent[] = [];
   for (const { name, span, dpid, address } of earlier.switches.filter((old) => !stays(old))) {
     const at = { name, span, dpid, address, flows: [], groups: [] };

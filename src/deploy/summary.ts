@@ -35,7 +35,7 @@ export function summarise(plan: Plan, earlier?: Intent): SwitchSummary[] {
     byCookie ??= new Map(switches.flatMap(({ flows }) => flows.map((flow) => [flow.cookie, flow.source] as const)));
     return byCookie.get(cookie);
   };
-  return plan.switches.map(({ intent, changes, conflicts }) => {
+  return plan.switches.map(({ intent, changes, conflicts, chained }) => {
     const [flows, groups] = [noCounts(), noCounts()];
     const causes = new Map<string, CauseCounts>();
     const old = earlier?.switches.find(({ dpid }) => dpid === intent.dpid);
@@ -59,7 +59,8 @@ export function summarise(plan: Plan, earlier?: Intent): SwitchSummary[] {
       else count(flows, "delete", unnamed, range.count);
     }
     const forget = flowsIn(changes.purges.filter(isLearned));
-    return { name: intent.name, ...flows, groups, forget, conflicts: conflicts.length, causes: [...causes.values()] };
+    const inTheWay = conflicts.length + chained.length;
+    return { name: intent.name, ...flows, groups, forget, conflicts: inTheWay, causes: [...causes.values()] };
   });
 }
 

@@ -87,6 +87,46 @@ test("--strict stops at the policy's own warnings, and not at what --take-over a
   expect((await site.apply("--strict", "--take-over")).stderr).toContain("warning[take-over]");
 });
 
+test("--json gives a result and the diagnostics, however the run ends", async () => {
+  const site = await buildSite(ovs, undefined, triangle());
+  const outcome = async (...words: [string, ...string[]]) => {
+    const { status, stdout } = await site.run(...words, "--json");
+    const { result, diagnostics, switches } = parseValid("plan-report", stdout);
+    parseValid("diagnostics", stdout);
+    return [status, result, switches[0]?.state, ...diagnostics.map(({ code }: { code: string }) => code)];
+  };
+  site.write(triangle(), { "bad.ofc": triangle("steer web -> nowhere") });
+  expect(await outcome("plan", "bad.ofc")).toEqual([1, "stopped", undefined, "unknown-name"]);
+  expect(await outcome("plan", "policy.ofc", "--switch", "x")).toEqual([1, "stopped", undefined, "bad-usage"]);
+  const closed = `http://127.0.0.1:${(await freePorts(1))[0]}`;
+  expect(await outcome("destroy", "policy.ofc", "--ryu", closed)).toEqual([1, "stopped", undefined, "ryu-unreachable"]);
+  expect(await outcome("apply", "policy.ofc")).toEqual([1, "stopped", "unchanged", "not-confirmed"]);
+  ovs.ofctl(["add-flow", "ap2", "priority=0,actions=NORMAL"]);
+  expect(await outcome("plan", "policy.ofc")).toEqual([0, "planned", undefined, "take-over"]);
+  expect(await outcome("apply", "policy.ofc", "-y")).toEqual([1, "stopped", "unchanged", "foreign-flow"]);
+  expect(await outcome("apply", "policy.ofc", "-y", "--take-over")).toEqual([0, "applied", "applied", "take-over"]);
+});
+
+test("--previous names the caches to ship, in a saved plan too, and --strict goes on", async () => {
+  const policy = (users: string) =>
+    triangle(`user a { ip 10.0.25.1 }\nuser b { ip 10.0.25.2 }\nsteer web from ${users} -> c1 via nat`).replaceAll(
+      "; engine none",
+      "",
+    );
+  const site = await buildSite(ovs, undefined, policy("a"));
+  await site.apply();
+  site.write(policy("a, b"), { "old.ofc": policy("a") });
+  const { stdout, stderr } = await site.plan("--previous", "old.ofc", "--out", "saved");
+  expect(stdout).toMatch(/^switch +add +modify +delete[^]*^c1 +before +squid.conf\n\nPlan: .* to modify/m);
+  expect(stderr).toMatch(/warning\[cache-changed\]: .*cache c1 must be shipped before/);
+  const applied = await site.run("apply", "saved", "--yes", "--strict", "--json");
+  expect(parseValid("plan-report", applied.stdout)).toMatchObject({
+    result: "applied",
+    caches: [{ name: "c1", change: "modify", files: ["squid.conf"], ship: "before" }],
+  });
+  expect((await site.apply("--previous", "old.ofc", "--strict")).stdout).toMatch(/c1 +before[^]*No changes to flows/);
+});
+
 test("a server that is not Ryu is an error, whatever it answers", async () => {
   const site = await buildSite(ovs, undefined, triangle());
   let answer: string | undefined;

@@ -99,7 +99,10 @@ describe.each(DRIVERS)("through %s", (driver) => {
     site.write(NEXT);
     const { status, stdout, stderr } = await site.tryApply("--json");
     expect(status).toBe(1);
-    const states = parseValid("plan-report", stdout).switches.map(({ state }: { state: string }) => state);
+    const report = parseValid("plan-report", stdout);
+    const code = driver === "ovs" ? "switch-refused" : "not-installed";
+    expect(report).toMatchObject({ result: "failed", diagnostics: [{ code }] });
+    const states = report.switches.map(({ state }: { state: string }) => state);
     if (driver === "ovs") {
       expect(stderr).toMatch(/switch-refused.*ap2.*OFPFMFC_TABLE_FULL/);
       expect(states).toEqual(["put back", "put back", "put back"]);
@@ -139,6 +142,13 @@ test("a switch that goes away midway is reported, and the others are put back", 
   expect(status).toBe(1);
   expect(stdout).toMatch(/ap1 +put back\nap2 +unknown\n\nThe apply failed/);
   expect([site.ours("core"), site.ours("ap1")]).toEqual(before);
+});
+
+test("a switch that refuses its only bundle is unchanged", async () => {
+  const site = await buildSite(ovs, undefined, triangle());
+  limitTable("ap2", 0, "flow_limit=0", "overflow_policy=refuse");
+  expect((await site.tryApply()).stdout).toMatch(/ap1 +put back\nap2 +unchanged\n/);
+  expect(site.everything().flat(2)).toEqual([]);
 });
 
 test("a bundle that cannot be written fails the apply like any other fault", async () => {

@@ -90,6 +90,58 @@ describe.each(DRIVERS)("through %s", (driver) => {
     ]);
   });
 
+  test("another owner's flow in a table of ours is warned of, if it can take our packets", async () => {
+    const site = await build(triangle());
+    await site.apply();
+    const add = (name: string, ...flows: string[]) => ovs.ofctl(["add-flows", name, "-"], flows.join("\n"));
+    add("core", "table=0,priority=65000,dl_type=0x88cc,actions=resubmit(,70)", "table=70,tcp,actions=drop");
+    add("ap1", "table=15,priority=65000,arp,actions=drop", "table=3,priority=1,arp,actions=drop");
+    expect(await site.plan("--strict")).toMatchObject({ status: 0, stderr: "" });
+
+    add("ap1", "table=15,priority=65000,tcp,actions=drop");
+    add("ap2", "table=15,priority=65000,udp,tp_src=53,actions=resubmit(,70)");
+    const { status, stderr } = await site.plan("--strict");
+    expect([status, ...stderr.match(/warning.*/g)!]).toEqual([
+      1,
+      expect.stringMatching(/foreign-overlap\]: on switch ap1.*table=15,priority=65000,tcp actions=drop/),
+      expect.stringMatching(driver === "ovs" ? /ap2.*udp,tp_src=53/ : /ap2, table 15 .* Ryu cannot print/),
+    ]);
+    site.write(triangle().replace(/^switch ap.*/gm, "$& # ofcc-ignore foreign-overlap"));
+    expect((await site.plan("--strict")).status).toBe(0);
+  });
+
+  test.each(["c1 else c2", "c1 else origin via nat"])("another owner's group may lead to ours: %s", async (target) => {
+    const site = await build(triangle(`steer web from ap1 -> ${target}`));
+    await site.apply();
+    const [group] = /\d+/.exec(site.ours("ap1").find((line) => line.startsWith("group_id"))!)!;
+    ovs.ofctl(["add-group", "ap1", `group_id=7,type=all,bucket=group:${group}`]);
+    const before = site.everything();
+    const refused = await site.run("destroy", "policy.ofc", "--yes");
+    expect(refused).toMatchObject({ status: 1, stderr: expect.stringMatching(/foreign-flow.*break.*group(_id=| )7/) });
+    site.write(triangle(""));
+    const stopped = await site.tryApply(...(driver === "ryu" ? ["--strict"] : []));
+    expect(stopped).toMatchObject({ status: 1, stderr: expect.stringMatching(/break.*group(_id=| )7/) });
+    expect(site.everything()).toEqual(before);
+    const { stdout } = await site.run("destroy", "policy.ofc", "--yes", "--take-over");
+    expect(stdout).toMatch(/Removed all of ours from 3 switches.\n$/);
+  });
+
+  test("--previous may have another cookie, once nothing is left under it", async () => {
+    const site = await build(triangle());
+    await site.apply();
+    site.write(`${triangle()}network n { cookie 0xabc }`, { "old.ofc": triangle() });
+    const previous = ["--previous", "old.ofc"];
+    expect(await site.plan(...previous)).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining("cookie-changed"),
+    });
+    await site.run("destroy", "old.ofc", "--yes", "--switch", "core,ap1");
+    expect((await site.tryApply(...previous)).stderr).toMatch(/error\[old-cookie\]: on switch ap2, .*0x0fcc/);
+    await site.run("destroy", "old.ofc", "--yes");
+    expect(await site.tryApply(...previous)).toMatchObject({ status: 0, stderr: "" });
+    expect((await site.plan()).status).toBe(0);
+  });
+
   test("a changed cookie is named as the cause, and --previous names what is deleted", async () => {
     const old = triangle("steer web -> c1 else c2 via mac\ntraffic mail { tcp 25 }\nsteer mail -> c0 via learn");
     const site = await build(old);
@@ -121,6 +173,10 @@ describe.each(DRIVERS)("through %s", (driver) => {
     ovs.ofctl(["add-flow", "ap1", `table=80,actions=group:${group}`]);
     expect((await site.run("destroy", "policy.ofc", "--yes")).stderr).toMatch(/foreign-flow.*would also delete/);
     expect(site.foreign("ap1")).toHaveLength(1);
+    ovs.ofctl(["add-flow", "ap1", `cookie=0x7,table=80,actions=load:1->reg0,group:${group}`]);
+    expect((await site.run("destroy", "policy.ofc", "--yes")).stderr).toContain(
+      driver === "ovs" ? "flow: cookie=0x7,table=80" : `flow: one that Ryu cannot print, which uses group ${group}\n`,
+    );
   });
 
   test("a saved plan applies without its policy, and only while the switches are as it saw them", async () => {

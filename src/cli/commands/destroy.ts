@@ -7,7 +7,7 @@ export function register(program: Command): void {
     .description("remove all of our flows and groups from a policy's switches, and nothing else")
     .argument("<policy>", "the policy's root file")
     .option("-y, --yes", "do not ask first")
-    .option("--take-over", "go on although other owners' flows use our groups, and would go with them");
+    .option("--take-over", "go on although other owners' flows or groups use our groups");
   withDeployOptions(command)
     .addHelpText("after", "\nExample:\n  ofcc destroy policy.ofc --switch ap1")
     .action(async (path: string, options: DeployOptions) => {

@@ -1,6 +1,5 @@
 import type { Command } from "commander";
 import { withDeployOptions, withPolicyOptions, type DeployOptions } from "../deploy-options.js";
-import { printJson } from "../report.js";
 
 export function register(program: Command): void {
   const command = program
@@ -8,7 +7,7 @@ export function register(program: Command): void {
     .description("compare a policy with the live switches, and change nothing")
     .argument("<policy>", "the policy's root file, or a saved plan to look at")
     .option("--out <plan>", "save the plan, for `ofcc apply PLAN`")
-    .option("--detailed-exitcode", "exit with 2 if there are differences");
+    .option("--detailed-exitcode", "exit with 2 if a switch differs");
   withPolicyOptions(withDeployOptions(command))
     .addHelpText("after", "\nExample:\n  ofcc plan policy.ofc --out change.plan && ofcc apply change.plan")
     .action(run);
@@ -19,11 +18,10 @@ async function run(path: string, options: DeployOptions): Promise<void> {
   const { hasChanges } = await import("../../deploy/plan.js");
   const { formatPlan } = await import("../../deploy/plan-text.js");
   const { writeSavedPlan } = await import("../../deploy/saved-plan.js");
-  await withPlan("plan", path, options, async ({ plan, summarise }) => {
-    const summaries = summarise();
+  await withPlan("plan", path, options, async ({ plan, report, summarise }) => {
     if (options.out !== undefined) writeSavedPlan(options.out, plan);
-    if (options.format === "json") printJson({ switches: summaries });
-    else process.stdout.write(formatPlan(plan, summaries, options.verbose === true));
+    report.result = "planned";
+    if (options.format !== "json") process.stdout.write(formatPlan(plan, summarise(), options.verbose === true));
     if (options.detailedExitcode && hasChanges(plan)) process.exitCode = 2;
   });
 }

@@ -6,15 +6,7 @@ import { addTo } from "../../support/maps.js";
 import { byCodePoint } from "../../support/order.js";
 import { reportMissingPorts, type Driver, type LiveState } from "../driver.js";
 import { failingTo, SwitchError } from "../switch-error.js";
-import {
-  formatOptions,
-  learnedCookies,
-  sizeOf,
-  staticCookies,
-  type Changes,
-  type FlowEntry,
-  type GroupEntry,
-} from "../entries.js";
+import { formatOptions, learnedCookies, sizeOf, staticCookies, type Changes, type FlowEntry } from "../entries.js";
 import { inParallel } from "../in-parallel.js";
 import type { SwitchIntent } from "../intent.js";
 import { bundleOf, cookieFilter } from "./bundle.js";
@@ -55,7 +47,10 @@ export class OvsDriver implements Driver {
   }
 
   async read({ address }: Pick<SwitchIntent, "address">): Promise<LiveState> {
-    const [dump, groups] = await Promise.all([ofctl(this.options, "dump-flows", address), this.readGroups(address)]);
+    const [dump, { groups, foreignGroups }] = await Promise.all([
+      ofctl(this.options, "dump-flows", address),
+      this.readGroups(address),
+    ]);
     const flows: FlowEntry[] = [];
     const foreign: FlowEntry[] = [];
     const learned = new Map<number, number>();
@@ -73,7 +68,7 @@ export class OvsDriver implements Driver {
     }
     const cookies = learnedCookies(this.owner);
     const ranges = [...learned].map(([table, count]) => ({ table, cookies, count }));
-    return { flows, unreadable: [], learned: ranges, groups, foreign, total };
+    return { flows, unreadable: [], learned: ranges, groups, foreign, obscureTables: [], foreignGroups, total };
   }
 
   async send(at: SwitchIntent, changes: Changes, advance: (count: number) => void): Promise<void> {
@@ -101,7 +96,7 @@ export class OvsDriver implements Driver {
   close(): void {}
 
   private async ifHoldingOurs(address: string): Promise<SwitchIntent[]> {
-    if ((await this.count({ address })) === 0 && (await this.readGroups(address)).length === 0) return [];
+    if ((await this.count({ address })) === 0 && (await this.readGroups(address)).groups.length === 0) return [];
     return [{ name: address, dpid: (await this.show(address)).dpid, address, flows: [], groups: [] }];
   }
 
@@ -118,8 +113,12 @@ export class OvsDriver implements Driver {
     };
   }
 
-  private async readGroups(address: string): Promise<GroupEntry[]> {
+  private async readGroups(address: string): Promise<Pick<LiveState, "groups" | "foreignGroups">> {
     const lines = (await ofctl(this.options, "dump-groups", address)).matchAll(/^ *(group_id=(\d+),.*)/gm);
-    return [...lines].map(([, text, id]) => ({ id: Number(id), text })).filter(({ id }) => ownsGroup(this.owner, id));
+    const all = [...lines].map(([, text, id]) => ({ id: Number(id), text }));
+    return {
+      groups: all.filter(({ id }) => ownsGroup(this.owner, id)),
+      foreignGroups: all.filter(({ id }) => !ownsGroup(this.owner, id)),
+    };
   }
 }

@@ -20,7 +20,7 @@ import { tablesInUse, takeCensus } from "./census.js";
 import { RyuClient } from "./client.js";
 import { connectedSwitches, Datapath } from "./datapath.js";
 import { foreignFlows } from "./foreign.js";
-import { groupsInUse, readGroups } from "./groups.js";
+import { groupsInUse, readForeignGroups, readGroups } from "./groups.js";
 import { Sender } from "./send.js";
 
 export class RyuDriver implements Driver {
@@ -58,9 +58,12 @@ export class RyuDriver implements Driver {
     const kept = new Set(at.groups.map(({ id }) => id));
     const doomed = groups.map(({ id }) => id).filter((id) => !kept.has(id));
     const missing = wanted.filter((flow) => !held.has(keyOf(flow)));
-    const foreign = await foreignFlows(datapath, this.owner, missing, doomed);
-    const learned = await this.learned(datapath, tablesLearnedBy(at.flows));
-    return { flows, unreadable, learned, groups, foreign, total: await datapath.count({}) };
+    const learnedTables = tablesLearnedBy(at.flows);
+    const tables = new Set([...wanted.map(({ table }) => table), ...learnedTables]);
+    const others = await foreignFlows(datapath, this.owner, tables, missing, doomed);
+    const foreignGroups = doomed.length > 0 ? await readForeignGroups(datapath, this.owner) : [];
+    const learned = await this.learned(datapath, learnedTables);
+    return { flows, unreadable, learned, groups, ...others, foreignGroups, total: await datapath.count({}) };
   }
 
   async send(at: SwitchIntent, changes: Changes, advance: (count: number) => void): Promise<void> {

@@ -1,23 +1,29 @@
-// Other owners' flows that a change could harm.
+// Other owners' flows that a change could harm, or that could take our packets.
 import { OWNER_MASK, ownerBits } from "../../openflow/ownership.js";
 import type { Masked } from "../../support/bits.js";
+import type { LiveState } from "../driver.js";
 import { keyOf, type FlowEntry } from "../entries.js";
 import { inParallel } from "../in-parallel.js";
 import { CONNECTIONS } from "./client.js";
 import type { Datapath, Filter } from "./datapath.js";
 import { entryOfListed } from "./listing.js";
 
-const UNREADABLE = "(unreadable through Ryu; its match may be narrower, and its cookie is known only in part)";
+/** ARP and LLDP, which controllers commonly take for themselves. */
+const NEVER_STEERED = [0x0806, 0x88cc];
+const STAND_INS = { table: 255, priority: 0, match: "", cookie: 0n, options: "", actions: "" };
 
-/** Those that may have the key of one of `missing`, and those that name one of `groups`. */
+/** Those in `tables` and those that name one of `groups`. Unreadable ones are sought at the keys of `missing`. */
 export async function foreignFlows(
   datapath: Datapath,
   owner: number,
+  tables: ReadonlySet<number>,
   missing: readonly FlowEntry[],
   groups: readonly number[],
-): Promise<FlowEntry[]> {
+): Promise<Pick<LiveState, "foreign" | "obscureTables">> {
+  if (!(await holdsOthers(datapath, owner, {}))) return { foreign: [], obscureTables: [] };
   const found: FlowEntry[] = [];
-  for (const table of new Set(missing.map((flow) => flow.table))) {
+  const obscure = new Set<number>();
+  for (const table of tables) {
     for (const cookies of await occupiedRanges(datapath, owner, { table })) {
       const listed = await datapath.flows({ table, cookies });
       const ours = missing.filter((flow) => flow.table === table);
@@ -25,43 +31,45 @@ export async function foreignFlows(
         ? listed.map(entryOfListed)
         : (await inParallel(ours, CONNECTIONS, (flow) => inTheWayOf(datapath, flow, cookies))).flat();
       for (const flow of flows) found.push(flow);
+      const unexplained = listed ? 0 : (await countMaybeIp(datapath, { table, cookies })) - flows.length;
+      if (unexplained > 0) obscure.add(table);
     }
   }
   for (const group of groups) {
     for (const cookies of await occupiedRanges(datapath, owner, { group })) {
       const listed = (await datapath.flows({ group, cookies }))?.map(entryOfListed);
-      const unknown = {
-        table: 255,
-        priority: 0,
-        match: "",
-        cookie: cookies.value,
-        options: "",
-        isVague: true as const,
-      };
-      found.push(...(listed ?? [{ ...unknown, actions: `group:${group} ${UNREADABLE}` }]));
+      found.push(...(listed ?? [{ ...STAND_INS, actions: `group:${group}`, known: `which uses group ${group}` }]));
     }
   }
-  return [...new Map(found.map((flow) => [keyOf(flow), flow])).values()];
+  const distinct = new Map(found.map((flow) => [flow.known ?? keyOf(flow), flow]));
+  return { foreign: [...distinct.values()], obscureTables: [...obscure] };
 }
 
 /** An unreadable flow of this priority, within this match, is taken to be in the way. */
 async function inTheWayOf(datapath: Datapath, flow: FlowEntry, cookies: Masked): Promise<FlowEntry[]> {
   const { table, priority, match } = flow;
   const listed = await datapath.flows({ table, cookies, match: flow.ryu!.match }, priority);
-  return (
-    listed?.map(entryOfListed) ?? [
-      { table, priority, match, cookie: cookies.value, options: "", actions: UNREADABLE, isVague: true },
-    ]
-  );
+  const known = `at ${keyOf(flow)} or a narrower match`;
+  return listed?.map(entryOfListed) ?? [{ ...STAND_INS, table, priority, match, known }];
+}
+
+async function countMaybeIp(datapath: Datapath, filter: Filter): Promise<number> {
+  let count = await datapath.count(filter);
+  for (const type of NEVER_STEERED) count -= await datapath.count({ ...filter, match: { eth_type: type } });
+  return count;
+}
+
+async function holdsOthers(datapath: Datapath, owner: number, filter: Filter): Promise<boolean> {
+  const cookies = { value: ownerBits(owner), mask: OWNER_MASK };
+  return (await datapath.count(filter)) > (await datapath.count({ ...filter, cookies }));
 }
 
 /** A filter cannot say "not ours". But every other cookie first differs from ours at one of the top 16 bits. */
 async function occupiedRanges(datapath: Datapath, owner: number, filter: Filter): Promise<Masked[]> {
-  const ours = { value: ownerBits(owner), mask: OWNER_MASK };
-  if ((await datapath.count(filter)) <= (await datapath.count({ ...filter, cookies: ours }))) return [];
+  if (!(await holdsOthers(datapath, owner, filter))) return [];
   const ranges: Masked[] = [];
   for (let bit = 1n << 63n, mask = bit; bit & OWNER_MASK; bit >>= 1n, mask |= bit) {
-    const cookies = { value: (ours.value ^ bit) & mask, mask };
+    const cookies = { value: (ownerBits(owner) ^ bit) & mask, mask };
     if ((await datapath.count({ ...filter, cookies })) > 0) ranges.push(cookies);
   }
   return ranges;

@@ -69,16 +69,19 @@ export const deployCodes = {
   },
   "foreign-flow": {
     severity: "error",
-    summary: "Applying would overwrite or delete a flow of other software.",
+    summary: "Applying would overwrite or delete a flow of other software, or break its group.",
     explanation:
       "A switch keeps one flow for each table, priority and match, and deletes the flows that use a deleted group. " +
+      "Groups that lead to a deleted group stay, and lose their packets. " +
       "Remove the other flow, give ofcc `tables` of its own, or pass `--take-over`. The `priority=0 actions=NORMAL`" +
       " flow of a new bridge counts too.",
   },
   "take-over": {
     severity: "warning",
-    summary: "The plan overwrites or deletes a flow of other software.",
-    explanation: "`apply` stops at it unless given `--take-over`. `destroy` does not bring the flow back.",
+    summary: "The plan overwrites or deletes a flow of other software, or breaks its group.",
+    explanation:
+      "`apply` stops at it unless given `--take-over`. `destroy` does not bring the flow back. A group that Ryu cannot" +
+      " print only may be broken, so it stops a run only under `--strict`, or where the switch is being emptied.",
   },
   "flows-unreached": {
     severity: "warning",
@@ -87,6 +90,33 @@ export const deployCodes = {
       "Packets start in table 0. Where `tables` begins later, a flow of yours must lead there, and under `forwarding" +
       " table N` other software must fill table N. Another owner's flow that matches everything hides those of ours" +
       " with a lower priority in its table.",
+  },
+  "foreign-overlap": {
+    severity: "warning",
+    summary: "A flow of other software, in one of our tables, can take packets before ours do.",
+    explanation:
+      "It can match an IP packet that a flow of ours matches, and its priority is no lower, so that packet may not " +
+      "go where the policy says. Move it to a table ahead of `tables`, or silence the warning with `# ofcc-ignore " +
+      "foreign-overlap` at the switch. Flows for other protocols, such as ARP and LLDP, do not count.",
+  },
+  "cache-changed": {
+    severity: "warning",
+    summary: "A cache's files differ from those of the previous policy.",
+    explanation:
+      "`apply` changes only switches. A cache answers only the users and ports that its files name, so ship " +
+      "`caches/CACHE/` before the apply where it gains some, and after it where it loses some. ofcc cannot see " +
+      "whether that was done, so this warning does not count under `--strict`.",
+  },
+  "old-cookie": {
+    severity: "error",
+    summary: "The previous policy has another `cookie`, and its flows or groups are still on the switches.",
+    explanation: "The new policy would never remove them. Run `ofcc destroy` on the previous policy, and apply again.",
+  },
+  "cookie-changed": {
+    severity: "warning",
+    summary: "The plan cannot be applied until the previous policy, which has another `cookie`, is destroyed.",
+    explanation:
+      "Run `ofcc destroy` on the previous policy just before the apply. Nothing is forwarded between the two.",
   },
   "stray-switch": {
     severity: "warning",

@@ -1,0 +1,45 @@
+// The one document that plan, apply and destroy print under --json, however the run ends.
+import type { CacheChange } from "../caches/changes.js";
+import type { Standing } from "../deploy/execute.js";
+import type { SwitchSummary } from "../deploy/summary.js";
+import { diagnostic, Refusal, type Diagnostic, type Diagnostics } from "../diagnostics/diagnostic.js";
+import { diagnosticRecord } from "../diagnostics/render/json.js";
+import { inReadingOrder } from "../diagnostics/render/order.js";
+import { FileError } from "../formats/files.js";
+import { reporting } from "./load.js";
+import { AlreadyReported, printJson } from "./report.js";
+
+export class DeployReport {
+  /** What to say if the run ends now. */
+  result: "stopped" | "planned" | "failed" | "applied" = "stopped";
+  /** Summing up a large plan takes a while, so it is left until it is wanted. */
+  switches: () => readonly (SwitchSummary & { state?: Standing })[] = () => [];
+  caches?: readonly CacheChange[];
+  private readonly collected: Diagnostics[] = [];
+
+  /** As `reporting`, and keeps the findings for the document. */
+  readonly reporting: typeof reporting = (work, options) =>
+    reporting((files, diagnostics) => {
+      this.keep(diagnostics);
+      return work(files, diagnostics);
+    }, options);
+
+  keep(diagnostics: Diagnostics): void {
+    this.collected.push(diagnostics);
+  }
+
+  /** `thrown` is what ended the run, if anything did. */
+  async print(thrown?: unknown): Promise<void> {
+    const { unsilenced } = await import("../output/unsilenced.js");
+    const found = unsilenced([...this.collected.flatMap(({ all }) => all), ...unreported(thrown)]);
+    const diagnostics = inReadingOrder(found).map(diagnosticRecord);
+    printJson({ result: this.result, switches: this.switches(), caches: this.caches, diagnostics });
+  }
+}
+
+function unreported(error: unknown): Diagnostic[] {
+  if (!(error instanceof Error) || error instanceof AlreadyReported) return [];
+  if (error instanceof Refusal) return [error.diagnostic];
+  const code = error instanceof FileError || "syscall" in error ? "system-error" : "internal-error";
+  return [diagnostic(code, undefined, error.message)];
+}
