@@ -1,5 +1,5 @@
-# Copy to .github/workflows/ofcc.yml, in a repository that has policy.ofc and lists ofcc in its package.json.
-# Jobs that touch switches need a runner with the label `network` that can reach them and has ovs-ofctl.
+# Copy to .github/workflows/ofcc.yml, in a repository that has policy.ofc, ci/deploy.sh and ci/ship-cache.sh, and lists
+# ofcc in its package.json. The runner with the label `network` must reach the switches and caches, and have ovs-ofctl.
 # For actionlint, list that label under `self-hosted-runner` in .github/actionlint.yaml.
 name: ofcc
 
@@ -19,7 +19,7 @@ defaults:
 
 env:
   POLICY: policy.ofc
-  BASE: ${{ github.event.pull_request.base.sha || github.event.before }}
+  BASE: ${{ github.event.pull_request.base.sha }}
 
 jobs:
   review:
@@ -59,7 +59,7 @@ jobs:
       - name: Install
         run: npm ci && echo "$PWD/node_modules/.bin" >> "$GITHUB_PATH"
       - name: Plan
-        run: ofcc plan "$POLICY" | sed 's/^/    /' | tee -a "$GITHUB_STEP_SUMMARY"
+        run: bash ci/deploy.sh plan 2>&1 | sed 's/^/    /' | tee -a "$GITHUB_STEP_SUMMARY"
 
   apply:
     if: github.event_name == 'push'
@@ -67,6 +67,9 @@ jobs:
     environment: network
     # Two applies must not run at once.
     concurrency: ofcc-apply
+    # To move the branch `applied`.
+    permissions:
+      contents: write
     steps:
       - uses: actions/checkout@v4
         with: { fetch-depth: 0 }
@@ -74,13 +77,8 @@ jobs:
         with: { node-version: 20 }
       - name: Install
         run: npm ci && echo "$PWD/node_modules/.bin" >> "$GITHUB_PATH"
-      - name: Apply
-        run: |
-          if git cat-file -e "$BASE:$POLICY" 2>/dev/null; then
-            old=$(mktemp -d) && git archive "$BASE" | tar -x -C "$old"
-            if ofcc check "$old/$POLICY" 2>/dev/null; then set -- --previous "$old/$POLICY"; fi
-          fi
-          ofcc apply "$POLICY" --yes "$@"
+      - name: Ship the caches and apply
+        run: bash ci/deploy.sh apply
 
   drift:
     if: github.event_name == 'schedule'
@@ -92,4 +90,4 @@ jobs:
       - name: Install
         run: npm ci && echo "$PWD/node_modules/.bin" >> "$GITHUB_PATH"
       - name: Look for drift
-        run: ofcc plan "$POLICY" --detailed-exitcode --verbose
+        run: bash ci/deploy.sh drift

@@ -1,5 +1,7 @@
-# Copy to .gitlab-ci.yml, in a repository that has policy.ofc and lists ofcc in its package.json, and add a pipeline
-# schedule. Jobs that touch switches need a runner with the tag `network` that can reach them and has ovs-ofctl.
+# Copy to .gitlab-ci.yml, in a repository that has policy.ofc, ci/deploy.sh and ci/ship-cache.sh, and lists ofcc in its
+# package.json. The runner with the tag `network` must reach the switches and caches, and have ovs-ofctl.
+# Add a pipeline schedule, and a masked variable PUSH_URL: the repository's URL, with a token that may push `applied`.
+# `plan` shows what the merge will apply only with merged results pipelines, or on a branch that is up to date.
 stages: [review, deploy]
 
 variables:
@@ -33,7 +35,7 @@ plan:
   rules:
     - if: $CI_PIPELINE_SOURCE == "merge_request_event" && $CI_MERGE_REQUEST_SOURCE_PROJECT_ID == $CI_PROJECT_ID
   script:
-    - ofcc plan "$POLICY"
+    - bash ci/deploy.sh plan
 
 apply:
   stage: deploy
@@ -45,12 +47,7 @@ apply:
   rules:
     - if: $CI_PIPELINE_SOURCE == "push" && $CI_COMMIT_BRANCH == $CI_DEFAULT_BRANCH
   script:
-    - |
-      if git cat-file -e "$CI_COMMIT_BEFORE_SHA:$POLICY" 2>/dev/null; then
-        old=$(mktemp -d) && git archive "$CI_COMMIT_BEFORE_SHA" | tar -x -C "$old"
-        if ofcc check "$old/$POLICY" 2>/dev/null; then set -- --previous "$old/$POLICY"; fi
-      fi
-      ofcc apply "$POLICY" --yes "$@"
+    - bash ci/deploy.sh apply
 
 drift:
   stage: deploy
@@ -59,4 +56,4 @@ drift:
   rules:
     - if: $CI_PIPELINE_SOURCE == "schedule"
   script:
-    - ofcc plan "$POLICY" --detailed-exitcode --verbose
+    - bash ci/deploy.sh drift
