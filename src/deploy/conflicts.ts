@@ -62,8 +62,8 @@ function reportChainedGroups({ intent, chained }: SwitchPlan, diagnostics: Diagn
   const which = `${unread.length > 1 ? "groups" : "group"} ${listed(unread)}`;
   const message = `on switch ${name}, deleting a group of ours may break another owner's ${which}, which Ryu cannot print`;
   // Most changes of steering delete a group. Refusing them all on a doubt would make --take-over a habit.
-  diagnostics.report(intent.flows.length === 0 ? code : "take-over", span, message, {
-    hint: `\`ovs-ofctl dump-groups\` shows what leads to ours${stance === "go on" ? "" : "; if nothing does, --take-over is safe"}.`,
+  diagnostics.report("take-over", span, message, {
+    hint: "`ovs-ofctl dump-groups` shows what leads to ours.",
   });
 }
 

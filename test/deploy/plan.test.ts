@@ -116,10 +116,12 @@ describe.each(DRIVERS)("through %s", (driver) => {
     const [group] = /\d+/.exec(site.ours("ap1").find((line) => line.startsWith("group_id"))!)!;
     ovs.ofctl(["add-group", "ap1", `group_id=7,type=all,bucket=group:${group}`]);
     const before = site.everything();
-    const refused = await site.run("destroy", "policy.ofc", "--yes");
-    expect(refused).toMatchObject({ status: 1, stderr: expect.stringMatching(/foreign-flow.*break.*group(_id=| )7/) });
+    // Ryu cannot print the group, and a doubt is only a warning.
+    const flags = driver === "ryu" ? ["--strict"] : [];
+    const refused = await site.run("destroy", "policy.ofc", "--yes", ...flags);
+    expect(refused).toMatchObject({ status: 1, stderr: expect.stringMatching(/break.*group(_id=| )7/) });
     site.write(triangle(""));
-    const stopped = await site.tryApply(...(driver === "ryu" ? ["--strict"] : []));
+    const stopped = await site.tryApply(...flags);
     expect(stopped).toMatchObject({ status: 1, stderr: expect.stringMatching(/break.*group(_id=| )7/) });
     expect(site.everything()).toEqual(before);
     const { stdout } = await site.run("destroy", "policy.ofc", "--yes", "--take-over");

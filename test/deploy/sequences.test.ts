@@ -34,9 +34,7 @@ describe.each(DRIVERS)("through %s", (driver) => {
       expect(names.map((name) => site.foreign(name))).toEqual(foreign);
     }
 
-    // Ryu cannot print group 7, which for all it can tell leads to ours.
-    const flags = driver === "ryu" ? ["--take-over"] : [];
-    expect((await site.run("destroy", "policy.ofc", "--yes", ...flags)).status).toBe(0);
+    expect((await site.run("destroy", "policy.ofc", "--yes")).status).toBe(0);
     expect(site.everything()).toEqual(foreign.map((lines) => [[], lines]));
   });
 });
