@@ -3,8 +3,11 @@ import type { Compilation } from "../compilation.js";
 import { Diagnostics } from "../diagnostics/diagnostic.js";
 import type { Files } from "../formats/files.js";
 import { memoryFiles } from "../formats/memory-files.js";
+import { contentIds } from "../model/content-id.js";
+import type { ContentPlan } from "../model/content-plan.js";
 import type { Cache, Range } from "../model/policy.js";
-import { unique } from "../support/maps.js";
+import { holds } from "../support/bits.js";
+import { remember, unique } from "../support/maps.js";
 import { byCodePoint } from "../support/order.js";
 import { outermostNetworks } from "./engines/clients.js";
 import { dutiesOf, type Duties } from "./engines/duties.js";
@@ -29,13 +32,14 @@ export function changedCaches(old: Compilation, now: Compilation, files: Files =
     if (differing.length === 0) return [];
     if (!was.caches.has(name)) return [{ name, change: "add", files: differing, ship: "before" }];
     if (!is.caches.has(name)) return [{ name, change: "delete", files: differing, ship: "after" }];
-    return [{ name, change: "modify", files: differing, ship: whenToShip(was.duties(name), is.duties(name)) }];
+    return [{ name, change: "modify", files: differing, ship: whenToShip(name, was, is) }];
   });
 }
 
 class Version {
   readonly caches: ReadonlyMap<string, Cache>;
   private readonly compilation: Compilation;
+  private readonly routed = new Map<Version, boolean>();
 
   constructor(
     compilation: Compilation,
@@ -52,6 +56,20 @@ class Version {
     return new Map(all.map((file) => [file.name, withoutComments(file)]));
   }
 
+  /** Whether this version's switches deliver every ID that the other's proxies ask for. */
+  routesIdsOf(other: Version): boolean {
+    const byId = ({ compilation }: Version): ContentPlan[] =>
+      compilation.contents.filter(({ content }) => content.mode !== "proxy");
+    return remember(this.routed, other, () =>
+      byId(other).every(({ content, items }) => {
+        const routers = byId(this)
+          .filter((own) => own.content.prefix.family === content.prefix.family)
+          .map(router);
+        return items.every(({ id }) => routers.some((routes) => routes(id)));
+      }),
+    );
+  }
+
   duties(name: string): Duties {
     return dutiesOf(this.compilation, this.caches.get(name)!, []);
   }
@@ -65,9 +83,21 @@ function withoutComments({ name, text }: CacheFile): string {
   return text.replace(name.endsWith(".lua") ? /^ *--.*\n/gm : /^ *#(?!!).*\n/gm, "");
 }
 
-function whenToShip(old: Duties, now: Duties): CacheChange["ship"] {
-  if (takesAllOf(now, old)) return "before";
-  return takesAllOf(old, now) ? "after" : "no safe order";
+function whenToShip(name: string, was: Version, is: Version): CacheChange["ship"] {
+  const [old, now] = [was.duties(name), is.duties(name)];
+  if (takesAllOf(now, old) && (now.contentMap.length === 0 || was.routesIdsOf(is))) return "before";
+  return takesAllOf(old, now) && (old.contentMap.length === 0 || is.routesIdsOf(was)) ? "after" : "no safe order";
+}
+
+/** Whether the switches have a flow for a content ID. */
+function router({ content, items, overrides }: ContentPlan): (id: bigint) => boolean {
+  const perItem = content.mode === "per-item";
+  const single = new Set([...overrides, ...(perItem ? items : [])].map(({ id }) => id));
+  const masks = [
+    ...content.pins.map(({ type }) => contentIds(content, { type })),
+    ...[...content.caches.values()].map((cache) => contentIds(content, { cache })),
+  ];
+  return (id) => single.has(id) || (!perItem && masks.some((mask) => holds(mask, id)));
 }
 
 /** Whether a host set up for `host` answers all that the switches of the `other` version send it. */

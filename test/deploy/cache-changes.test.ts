@@ -66,3 +66,23 @@ test("admission lists count where the files are given", () => {
   expect(changedCaches(old, now)).toEqual([]);
   expect(changedCaches(old, now, files)).toMatchObject([{ name: "c", files: ["admitted.txt"] }]);
 });
+
+test.each([
+  ["per-item", ["after", "before"]],
+  ["hybrid", ["before", "before"]],
+])("under %s, a proxy learns of an item only once its ID has a flow", (mode, expected) => {
+  const text = (items: string) =>
+    policy(`${NAT}
+cache holder { at core:21; mac 02:00:00:00:01:02; ip 10.0.1.2 }
+content films { prefix 10.128.0.0/9; bits cache 5, type 2, item 16; caches holder = 1; types video = 0; mode ${mode}; items "${items}" }`);
+  const one = "url,type,size,cache\nhttp://a.example/1,video,5,holder\n";
+  const files = memoryFiles({
+    "few.ofc": text("1.csv"),
+    "more.ofc": text("2.csv"),
+    "1.csv": one,
+    "2.csv": `${one}http://a.example/2,video,5,holder\n`,
+  });
+  const [few, more] = ["few.ofc", "more.ofc"].map((path) => compileFile(path, files));
+  const ships = [changedCaches(few, more), changedCaches(more, few)];
+  expect(ships.map((changes) => changes.find(({ name }) => name === "c")!.ship)).toEqual(expected);
+});
