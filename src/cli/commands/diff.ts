@@ -34,10 +34,11 @@ async function diff(oldPath: string, newPath: string, { format, flows, detailedE
   );
   const { diffPolicies } = await import("../../verify/diff/diff.js");
   const { diffMarkdown, diffText } = await import("../../verify/diff/report.js");
-  const difference = diffPolicies(old, now);
-  const { behaviour, network, switches } = difference;
+  const { diskFiles } = await import("../../host/disk-files.js");
+  const difference = diffPolicies(old, now, diskFiles);
+  const { switches } = difference;
   if (format !== "json")
     process.stdout.write(format === "text" ? diffText(difference, { flows }) : diffMarkdown(difference));
-  else printJson({ behaviour, network, switches: switches.map((one) => (flows ? one : { ...one, lines: undefined })) });
-  if (detailedExitcode && behaviour.length + network.length + switches.length > 0) process.exitCode = 2;
+  else printJson({ ...difference, switches: switches.map((one) => (flows ? one : { ...one, lines: undefined })) });
+  if (detailedExitcode && Object.values(difference).some((part) => part.length > 0)) process.exitCode = 2;
 }

@@ -1,4 +1,6 @@
+import { changedCaches, type CacheChange } from "../../caches/changes.js";
 import type { Compilation } from "../../compilation.js";
+import type { Files } from "../../formats/files.js";
 import { hasFamily, portName } from "../../model/devices.js";
 import { FAMILIES, type Family } from "../../support/bits.js";
 import { remember } from "../../support/maps.js";
@@ -31,13 +33,15 @@ export interface BehaviourChange {
 export interface Difference {
   readonly behaviour: readonly BehaviourChange[];
   readonly network: readonly EquipmentChange[];
+  readonly caches: readonly CacheChange[];
   readonly switches: readonly SwitchChange[];
 }
 
-export function diffPolicies(old: Compilation, now: Compilation): Difference {
+export function diffPolicies(old: Compilation, now: Compilation, files?: Files): Difference {
   return {
     behaviour: behaviourChanges(old, now),
     network: equipmentChanges(old.policy, now.policy),
+    caches: changedCaches(old, now, files),
     switches: flowChanges(old.program, now.program),
   };
 }

@@ -3,8 +3,8 @@ import { textTable } from "../../output/text-table.js";
 import { listOf } from "../wording.js";
 import type { BehaviourChange, Difference } from "./diff.js";
 
-/** GitHub refuses a comment of more than 65,536 characters. Each of the four parts gets less than a quarter. */
-const MOST_CHARACTERS = 15_000;
+/** GitHub refuses a comment of more than 65,536 characters. Each of the five parts gets less than a fifth. */
+const MOST_CHARACTERS = 12_000;
 const SAME_BEHAVIOUR = "No traffic goes elsewhere.";
 const SAME_FLOWS = "No flow changes.";
 
@@ -20,7 +20,11 @@ function exampleText({ traffic, from, example }: BehaviourChange): string | unde
   return vague.test(traffic) || vague.test(from) ? `${example.packet} at ${example.at}` : undefined;
 }
 
-export function diffText({ behaviour, network, switches }: Difference, { flows = false } = {}): string {
+function cacheRows(caches: Difference["caches"]): string[][] {
+  return caches.map(({ name, ship, change, files }) => [name, ship, change === "modify" ? files.join(", ") : "all"]);
+}
+
+export function diffText({ behaviour, network, caches, switches }: Difference, { flows = false } = {}): string {
   const lines = behaviour.flatMap((change) => {
     const example = exampleText(change);
     return [`${subjectOf(change)}: ${change.before} → ${change.after}`, ...(example ? [`  such as ${example}`] : [])];
@@ -29,6 +33,7 @@ export function diffText({ behaviour, network, switches }: Difference, { flows =
   const parts = [
     lines.map(harmless).join("\n") || SAME_BEHAVIOUR,
     network.map(({ thing, change }) => harmless(`${thing}: ${change}`)).join("\n"),
+    caches.length > 0 ? textTable(["cache", "ship", "files"], cacheRows(caches)).trimEnd() : "",
     rows.length > 0 ? textTable(["switch", "add", "modify", "delete"], rows).trimEnd() : SAME_FLOWS,
     ...(flows ? switches.map(({ name, lines }) => [`# ${name}`, ...lines].join("\n")) : []),
   ];
@@ -52,7 +57,7 @@ function table(header: readonly string[], rows: readonly (readonly (string | num
   return [line(header), line(header.map(() => "---")), ...body].join("\n");
 }
 
-export function diffMarkdown({ behaviour, network, switches }: Difference): string {
+export function diffMarkdown({ behaviour, network, caches, switches }: Difference): string {
   const shifts = behaviour.map((change) => {
     const example = exampleText(change);
     const subject =
@@ -62,6 +67,8 @@ export function diffMarkdown({ behaviour, network, switches }: Difference): stri
   const parts = ["### Behaviour", shifts.length > 0 ? table(["Traffic", "Before", "After"], shifts) : SAME_BEHAVIOUR];
   const equipment = network.map(({ thing, change }) => [markdownText(thing), markdownText(change)]);
   if (equipment.length > 0) parts.push("### Network", table(["What", "Change"], equipment));
+  const shipped = cacheRows(caches).map((row) => row.map(markdownText));
+  if (shipped.length > 0) parts.push("### Caches", table(["Cache", "Ship", "Files"], shipped));
   parts.push("### Flows");
   if (switches.length === 0) return `${[...parts, SAME_FLOWS].join("\n\n")}\n`;
   const counts = switches.map((change) => [markdownText(change.name), change.add, change.modify, change.delete]);

@@ -156,3 +156,11 @@ test("a port that becomes an uplink is no longer steered, and the reverse", () =
   ]);
   expect(lead("", "uplink ap1:7")).toEqual(["No traffic goes elsewhere."]);
 });
+
+test("names the caches whose files change, and not those of a policy that only moved", () => {
+  const text = (from: string) => `${CAMPUS}steer web from ${from} -> core1 via nat`;
+  const cwd = scratch({ "a.ofc": text("alice"), "b.ofc": text("staff"), "far/c.ofc": `\n${text("bob, alice")}` });
+  expect(ofcc(["diff", "a.ofc", "b.ofc"], { cwd }).stdout).toMatch(/^core1 +before +squid.conf$/m);
+  expect(ofcc(["diff", "b.ofc", "a.ofc", "--format", "markdown"], { cwd }).stdout).toContain("| core1 | after |");
+  expect(parseValid("diff", ofcc(["diff", "b.ofc", "far/c.ofc", "--json"], { cwd }).stdout).caches).toEqual([]);
+});
