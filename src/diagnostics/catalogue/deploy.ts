@@ -81,7 +81,7 @@ export const deployCodes = {
     summary: "The plan overwrites or deletes a flow of other software, or breaks its group.",
     explanation:
       "`apply` stops at it unless given `--take-over`. `destroy` does not bring the flow back. A group that Ryu cannot" +
-      " print only may be broken, so it stops a run only under `--strict`, or where the switch is being emptied.",
+      " print only may be broken, so it stops a run only under `--strict`.",
   },
   "flows-unreached": {
     severity: "warning",
