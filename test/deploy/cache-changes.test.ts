@@ -75,12 +75,12 @@ test.each([
     policy(`${NAT}
 cache holder { at core:21; mac 02:00:00:00:01:02; ip 10.0.1.2 }
 content films { prefix 10.128.0.0/9; bits cache 5, type 2, item 16; caches holder = 1; types video = 0; mode ${mode}; items "${items}" }`);
-  const one = "url,type,size,cache\nhttp://a.example/1,video,5,holder\n";
+  const one = "url,type,size,cache,item\nhttp://a.example/1,video,5,holder,1\n";
   const files = memoryFiles({
     "few.ofc": text("1.csv"),
     "more.ofc": text("2.csv"),
     "1.csv": one,
-    "2.csv": `${one}http://a.example/2,video,5,holder\n`,
+    "2.csv": `${one}http://a.example/2,video,5,holder,2\n`,
   });
   const [few, more] = ["few.ofc", "more.ofc"].map((path) => compileFile(path, files));
   const ships = [changedCaches(few, more), changedCaches(more, few)];

@@ -88,7 +88,12 @@ test("rewording and harmless reordering change no behaviour", () => {
   const now =
     "traffic http { tcp 80..80 }\nsteer http from guests -> core1\nsteer web from bob, alice -> edge1 else drop\nsteer web -> origin";
   expect(diff(CAMPUS + old, CAMPUS + now)).toMatchObject({ behaviour: [], network: [] });
-  expect(diff(CAMPUS + old, `# a comment\n${old}\n${CAMPUS}`)).toEqual({ behaviour: [], network: [], switches: [] });
+  expect(diff(CAMPUS + old, `# a comment\n${old}\n${CAMPUS}`)).toEqual({
+    behaviour: [],
+    network: [],
+    caches: [],
+    switches: [],
+  });
 });
 
 test("changes to the network are listed, and move no traffic", () => {
