@@ -15,6 +15,7 @@ import { checkFlowCount, checkTotalFlowCount } from "./limits.js";
 import { checkModes } from "./modes.js";
 import { layOutTables } from "./needed-tables.js";
 import type { Program, SwitchProgram } from "./program.js";
+import { checkReserved } from "./reserved.js";
 import { Routes } from "./routes.js";
 import { connectionFlows, FLOWS_PER_CONNECTION, repliesCause, type Quota } from "./stages/connections.js";
 import { contentStage } from "./stages/content.js";
@@ -53,6 +54,7 @@ export function buildProgram(
     const causes = new Causes(policy.network.cookie);
     const context = new Context(policy, features, tables, new Routes(policy, diagnostics), causes, diagnostics);
     const labels = new Labels(policy.network.cookie, causes);
+    checkReserved(policy, labels.block, diagnostics);
     const steered = steer(context, new Clauses(context, sources, solutions), contents, labels);
     return { switches: forward(context, steered, labels), firstTable, tableNames: tables.names() };
   });

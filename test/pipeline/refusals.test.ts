@@ -27,6 +27,8 @@ test.each([
     "tunnel cell { from ap1; outer 200; inner 101 }\nnetwork n { forwarding normal }",
     "forwarding computed",
   ],
+  ["reserved-value", "user cy { ip 10.7.0.1; vlan 200 }\ntunnel cell { from ap1; outer 200; inner 101 }", "`outer` id"],
+  ["reserved-value", "cache z { at core:30; mac 0e:0f:cc:00:00:07; ip 10.0.1.9 }", "another MAC"],
   ["remote-failover", "steer web -> near else origin via nat", "give each of its users `at ap1`"],
   ["remote-failover", "steer web from ap1 -> near else far via learn", "one rule for each switch"],
   ["remote-failover", "steer web from ap1 -> farm via nat\npool farm { caches near, far }", "via mac"],

@@ -19,6 +19,12 @@ export const pipelineCodes = {
     explanation:
       "A switch sees only its own ports. Under `via mac` with `forwarding computed`, the packet carries its chain to each cache's switch. Under `nat`, `learn`, `forwarding normal` and `forwarding table N`, the user's switch must decide alone. Use `via mac` and `forwarding computed`, or write one rule for each switch, with `from` and that switch's own caches. A user in `from` can be at any switch, unless its `at` says otherwise.",
   },
+  "reserved-value": {
+    severity: "error",
+    summary: "A host has a VLAN id or a MAC that the flows keep for themselves.",
+    explanation:
+      "Switches drop hosts' frames that carry a tunnel's `outer` id. Under `forwarding computed` they also drop those sent to a MAC that starts with `0e` and the network's `cookie`, by default `0e:0f:cc`. Change the host's value, or else the tunnel's `outer` or the `cookie`.",
+  },
   "chain-families": {
     severity: "error",
     summary: "The caches of a pool or an `else` chain do not have the same address families.",
