@@ -133,8 +133,10 @@ async function readInput(command: Verb, path: string, options: DeployOptions, re
     const own = new Diagnostics();
     const old = await compileWithProgress(previous, files, own);
     for (const found of own.all) if (found.severity === "error") diagnostics.add(found);
+    const { reportLostCaches } = await import("../deploy/lost-connections.js");
+    if (old) reportLostCaches(old.policy, compilation.policy, diagnostics);
     return old;
-  });
+  }, options);
   const { changedCaches } = await import("../caches/changes.js");
   return { intent: { ...intent, caches: changedCaches(old, compilation, diskFiles) }, earlier: intentOf(old, route) };
 }

@@ -118,10 +118,20 @@ function haveMoved(wanted: readonly FlowEntry[], held: readonly { table: number 
   return Math.min(...tables) !== wanted[0].table && Math.max(...tables) !== wanted.at(-1)!.table;
 }
 
-/** Learned flows stay, unless nothing will learn into their table any more, or it now has another job. */
+/** The tables that these flows look things up in, and leave for the switch to fill. */
+function tablesConsultedBy(flows: readonly FlowEntry[]): number[] {
+  const filled = new Set(flows.map(({ table }) => table));
+  const named = flows.flatMap(({ actions }) =>
+    actions.includes("resubmit(") ? [...actions.matchAll(/resubmit\(,(\d+)/g)] : [],
+  );
+  return named.map(([, table]) => Number(table)).filter((table) => !filled.has(table));
+}
+
+/** Learned flows stay, unless nothing reads their table any more, or it now has another job. */
 function staleLearned(owner: number, intent: SwitchIntent, live: LiveState, isMoving: boolean): FlowRange[] {
   if (live.flows.length + live.learned.length === 0) return [];
-  const kept = isMoving ? new Set() : tablesLearnedBy(intent.flows);
+  // A switch that has no `learn` rule left still serves the connections that it has.
+  const kept = new Set(isMoving ? [] : tablesConsultedBy(intent.flows));
   // A table that is empty now may learn before the flows that teach it are gone.
   const cookies = learnedCookies(owner);
   const ranges = new Map([...tablesLearnedBy(live.flows)].map((table) => [table, { table, cookies, count: 0 }]));

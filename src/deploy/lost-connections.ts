@@ -1,7 +1,13 @@
 // Warns of changes that break open `nat` or `learn` connections.
+import { rulesTo } from "../caches/engines/steering.js";
 import type { Diagnostics } from "../diagnostics/diagnostic.js";
+import { portName } from "../model/devices.js";
+import type { Cache, Policy } from "../model/policy.js";
+import { translates } from "../pipeline/features.js";
+import { formatAddress } from "../support/address-text.js";
+import { listed } from "../support/wording.js";
 import type { SwitchPlan } from "./compare.js";
-import type { FlowEntry } from "./entries.js";
+import { isLearned, type FlowEntry } from "./entries.js";
 import type { Intent } from "./intent.js";
 import { tablesFor } from "./table-roles.js";
 
@@ -26,8 +32,37 @@ export function reportLostConnections(intent: Intent, plans: readonly SwitchPlan
       hint: `To let them end first, keep a \`via ${via}\` rule that nobody matches until the next change.`,
     });
   }
-  if (tablesFor(intent, "connections").size > 0 && plans.some(({ isMoving }) => isMoving)) {
+  if (movesConnections(intent, plans)) {
     const message = "this moves the flows to other tables, so connections that are open through `via learn` will break";
     diagnostics.report("connections-reset", undefined, message, { hint: "Change `tables` at a quiet time." });
   }
+}
+
+/** Learned tables move together. Those of hosts lie just below those of connections, and may go by themselves. */
+function movesConnections(intent: Intent, plans: readonly SwitchPlan[]): boolean {
+  const tables = tablesFor(intent, "connections");
+  if (tables.size === 0) return false;
+  const first = Math.min(...tables);
+  const retired = tablesFor(intent, "hosts").size > 0 ? [] : [first - 2, first - 1];
+  return plans.some(
+    ({ intent: { flows }, isMoving, changes }) =>
+      isMoving ||
+      (flows.length > 0 && changes.purges.some((range) => isLearned(range) && !retired.includes(range.table))),
+  );
+}
+
+/** Only the earlier policy tells whom the open connections were translated to. */
+export function reportLostCaches(old: Policy, now: Policy, diagnostics: Diagnostics): void {
+  const keyOf = ({ mac, at }: Cache): string => `${mac} ${portName(at)}`;
+  const kept = new Map(now.caches.map((cache) => [keyOf(cache), cache.addresses.map(formatAddress)]));
+  const isLost = (cache: Cache): boolean =>
+    !cache.drain &&
+    rulesTo(old, cache).some(translates) &&
+    !cache.addresses.every((address) => kept.get(keyOf(cache))?.includes(formatAddress(address)));
+  const names = old.caches.filter(isLost).map(({ name }) => name);
+  if (names.length === 0) return;
+  const message = `this removes, moves or readdresses ${listed(names)}, so \`nat\` and \`learn\` connections that are open there will break`;
+  diagnostics.report("connections-reset", undefined, message, {
+    hint: "To let them end first, apply the policy with `drain` on the cache, and change it later.",
+  });
 }

@@ -43,6 +43,7 @@ describe.each(DRIVERS)("through %s", (driver) => {
     for (const [rules, port, target] of [
       [`steer web -> c2 via ${via}`, 4001, "ap2:20"],
       [other, 4002, "core:10"],
+      [`steer web from ap2 -> c2 via ${via}`, 4003, "core:10"],
     ] as const) {
       site.write(triangle(rules));
       expect((await site.apply()).stderr).toBe("");
@@ -56,6 +57,27 @@ describe.each(DRIVERS)("through %s", (driver) => {
       `warning[connections-reset]: this removes the last rule with \`via ${via}\``,
     );
     expect(site.learned("ap1").filter((line) => line.includes("tcp"))).toEqual([]);
+  });
+
+  test("plan warns when learned connections lose their table or their cache, and not when it is drained", async () => {
+    const text = triangle("steer web from ap1 -> c1 else origin via learn");
+    const site = await buildSite(ovs, driver === "ryu" ? ryu : undefined, text);
+    await site.apply();
+    await site.network.send("ap1:901", request(4000, TCP.syn));
+    const warnings = async (now: string, old = text) => {
+      site.write(now, { "old.ofc": old });
+      return (await site.plan("--previous", "old.ofc")).stderr.match(/(?<=connections-reset\]: ).*/g);
+    };
+    const drained = text.replace(/cache c1 \{/, "$& drain;");
+    const readdressed = (from: string) => from.replace("10.0.1.11", "10.0.1.99");
+    expect(await warnings(drained)).toBeNull();
+    expect(await warnings(readdressed(text))).toEqual([expect.stringContaining("readdresses c1")]);
+    expect(await warnings(readdressed(drained), drained)).toBeNull();
+    expect(await warnings(`${text}\nnetwork { tables 0..21 }`)).toEqual([expect.stringContaining("other tables")]);
+
+    site.write(drained);
+    await site.apply();
+    expect((await site.network.send("ap1:901", request(4000, TCP.ack))).map(({ at }) => at)).toEqual(["ap1:20"]);
   });
 });
 

@@ -130,7 +130,7 @@ export const deployCodes = {
     summary: "The change breaks open `nat` or `learn` connections.",
     explanation:
       "Open connections keep their server through any change that leaves a rule with their `via`, in the same " +
-      "`tables`. To retire the last such rule gently, first narrow it so that nobody matches it, and remove it once" +
+      "`tables`, and leaves their cache as it is. Give a cache `drain` before it goes. To retire the last such rule gently, first narrow it so that nobody matches it, and remove it once" +
       " the connections have ended.",
   },
   "stale-plan": {
