@@ -51,7 +51,7 @@ test.each([
   [
     "too-many-flows",
     `steer wide from roamer -> near\nuser roamer { ip 10.7.0.1; at ap1:100..4000 }\ntraffic wide { tcp ${many(300, (index) => `${1000 + 2 * index}`)} }\n${many(300, (index) => `traffic t${index} { tcp ${1000 + 2 * index} }\nsteer t${index} -> far`).replaceAll(", ", "\n")}`,
-    "Confine users",
+    "Each port of a range",
   ],
 ])("%s: %#", (code, text, hint) => {
   const diagnostics = new Diagnostics();

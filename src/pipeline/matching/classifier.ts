@@ -4,11 +4,11 @@
 import type { Slice } from "../../openflow/fields.js";
 import type { Cause, Flow } from "../../openflow/flow.js";
 import { countOnes, covers } from "../../support/bits.js";
-import { append, remember, unique } from "../../support/maps.js";
+import { addTo, append, remember, unique } from "../../support/maps.js";
 import { ascending, byCodePoint } from "../../support/order.js";
 import type { Context, Step } from "../context.js";
 import { IdSpace } from "../id-space.js";
-import { checkFlowCount, checkPriority } from "../limits.js";
+import { checkFlowCount, checkPriority, MOST_FLOWS_ON_A_SWITCH } from "../limits.js";
 import { holding } from "../state.js";
 import type { Table } from "../tables.js";
 import { rankByFirstMatch } from "./first-match.js";
@@ -99,6 +99,26 @@ function separate(memberships: readonly Membership[]): { alone: Membership[]; ta
   return { alone, tangled };
 }
 
+/** Distinct regions of two masks give a distinct row for each pair that crosses, so pairs can be counted unbuilt. */
+function checkCrossings(distinct: readonly { region: Region; cause: Cause }[]): void {
+  if ((distinct.length / 2) ** 2 <= MOST_FLOWS_ON_A_SWITCH) return;
+  const byMask = new Map<string, (typeof distinct)[number][]>();
+  for (const each of distinct) append(byMask, each.region.mask.toString(32), each);
+  const shapes = [...byMask.values()];
+  for (const [index, these] of shapes.entries()) {
+    for (const those of shapes.slice(index + 1)) {
+      const [a, b] = [these[0].region.mask, those[0].region.mask];
+      const shared = a & b;
+      if (shared === a || shared === b || these.length * those.length <= MOST_FLOWS_ON_A_SWITCH) continue;
+      const keyOf = ({ value }: Region): string => (value & shared).toString(32);
+      const partners = new Map<string, number>();
+      for (const other of those) addTo(partners, keyOf(other.region));
+      let pairs = 0;
+      for (const one of these) checkFlowCount((pairs += partners.get(keyOf(one.region)) ?? 0), one.cause.span);
+    }
+  }
+}
+
 /** Every region and every intersection of them, the narrowest first, each with all the sets that cover it. */
 function closeUnderIntersection(memberships: readonly Membership[]): Membership[] {
   const given = new OverlapIndex<Membership>((membership) => membership.region);
@@ -107,6 +127,7 @@ function closeUnderIntersection(memberships: readonly Membership[]): Membership[
     given.add(membership);
     remember(regions, regionKey(membership.region), () => membership);
   }
+  checkCrossings([...regions.values()]);
   const rows = [];
   // A Map's iterator also visits what is added on the way.
   for (const { region: here, cause } of regions.values()) {

@@ -5,12 +5,14 @@ import type { Flow } from "../../openflow/flow.js";
 import { remember } from "../../support/maps.js";
 import { byName } from "../../support/order.js";
 import type { Context } from "../context.js";
+import { FlowCount } from "../limits.js";
 import { Classifier, type Membership } from "../matching/classifier.js";
-import type { Region } from "../matching/region.js";
+import { regionKey, type Region } from "../matching/region.js";
 import { CLASS } from "../state.js";
 import { BySwitch, switchesOf } from "../steering/by-switch.js";
+import { checkUserCounts } from "../steering/forecast.js";
 import type { Source } from "../steering/sources.js";
-import type { UserRegions } from "../steering/user-regions.js";
+import { identityCount, portCount, type UserRegions } from "../steering/user-regions.js";
 
 export type UserTable = "users-by-ip" | "users-by-mac";
 
@@ -20,6 +22,7 @@ export function userTableOf(user: User): UserTable {
 
 export interface UserSets {
   readonly user: User;
+  /** Before they are narrowed to the user's ports. */
   readonly regions: readonly Region[];
   readonly sets: readonly string[];
 }
@@ -54,6 +57,7 @@ export class UserStage {
         );
       }
     }
+    checkUserCounts(setsOf.keys(), context.policy.switches, regions);
     for (const user of [...setsOf.keys()].sort(byName))
       this.members.add({ user, sets: setsOf.get(user)! }, switchesOf(user));
   }
@@ -64,14 +68,30 @@ export class UserStage {
     return (this.common ??= this.build(at, more));
   }
 
+  private checkCount(at: Switch, members: readonly { user: User }[], more: readonly UserSets[]): void {
+    const count = new FlowCount();
+    const add = (user: User, flows: number): void =>
+      count.add(flows, portCount(this.regions.portsAt(user, at)), user.span);
+    for (const { user } of members) add(user, identityCount(user));
+    if (more.length === 0) return;
+    // A region that is in several sets is still one flow.
+    const counted = new Set(members.map(({ user }) => user));
+    const distinct = new Map(
+      more.flatMap(({ user, regions }) => regions.map((own) => [`${user.name} ${regionKey(own)}`, user] as const)),
+    );
+    for (const user of distinct.values()) if (!counted.has(user)) add(user, 1);
+  }
+
   private build(at: Switch, more: readonly UserSets[]): UserTables {
+    const members = this.members.at(at);
+    this.checkCount(at, members, more);
     const memberships: Record<UserTable, Membership[]> = { "users-by-ip": [], "users-by-mac": [] };
     const add = (user: User, sets: readonly string[], regions: readonly Region[]): void => {
       const cause = this.context.causes.declared(user);
       for (const region of regions) memberships[userTableOf(user)].push({ region, sets, cause });
     };
-    for (const { user, sets } of this.members.at(at)) add(user, sets, this.regions.at(user, at));
-    for (const { user, sets, regions } of more) add(user, sets, regions);
+    for (const { user, sets } of members) add(user, sets, this.regions.at(user, at));
+    for (const { user, sets, regions } of more) add(user, sets, this.regions.at(user, at, regions));
     return {
       "users-by-ip": new Classifier(
         this.context,

@@ -1,15 +1,17 @@
 import type { Rule, Switch, User } from "../../model/policy.js";
 import type { Solution } from "../../placement/solution.js";
+import type { Family } from "../../support/bits.js";
 import { remember, unique } from "../../support/maps.js";
 import type { Context } from "../context.js";
 import { EVERYTHING, intersections, type Region } from "../matching/region.js";
 import { UserStage, userTableOf, type UserSets, type UserTables } from "../stages/users.js";
 import { targetLabel } from "../causes.js";
 import { BySwitch, switchesOf } from "./by-switch.js";
+import { RuleForecast, type Senders } from "./forecast.js";
 import { PerUserRule, type Share } from "./per-user.js";
 import { perUserPlacement, type Source } from "./sources.js";
 import { Targets, type Target } from "./targets.js";
-import { UserRegions } from "./user-regions.js";
+import { identityCount, portCount, UserRegions } from "./user-regions.js";
 
 /** A part of a rule at one switch: these senders go to this target. */
 export interface Clause {
@@ -35,9 +37,11 @@ export class Clauses {
   private readonly regions: UserRegions;
   private readonly userStage: UserStage;
   private readonly parts = new BySwitch<readonly [Rule, Source | PerUserRule]>();
+  private readonly forecast: RuleForecast;
 
   constructor(context: Context, sources: ReadonlyMap<Rule, readonly Source[]>, solutions: readonly Solution[]) {
     this.targets = new Targets(context, solutions);
+    this.forecast = new RuleForecast(context);
     this.regions = new UserRegions(context.policy);
     this.userStage = new UserStage(context, this.regions, [...sources.values()].flat());
     const audienceSwitches = new Map<string, { switches?: Switch[] }>();
@@ -61,14 +65,24 @@ export class Clauses {
   at(at: Switch): { clauses: Clause[]; userTables: UserTables } {
     const drafts: Draft[] = [];
     const absentees: UserSets[] = [];
+    const counted: Senders[] = [];
     for (const [rule, part] of this.parts.at(at)) {
+      const count = (matches: number, ports: number, family: Family): void => {
+        if (matches > 0) counted.push({ rule, family, matches, ports });
+      };
       if (part instanceof PerUserRule) {
-        for (const share of part.sharesAt(at)) drafts.push(draftShare(rule, share, absentees));
+        for (const share of part.sharesAt(at, count)) drafts.push(draftShare(rule, share, absentees));
         continue;
       }
       const target = this.targets.at(rule, at);
-      if (target) drafts.push(this.draftSource(rule, part, target, at));
+      if (!target) continue;
+      if (part.kind === "user") {
+        const ports = portCount(this.regions.portsAt(part.user, at));
+        for (const family of target.families) count(identityCount(part.user, family), ports, family);
+      }
+      drafts.push(this.draftSource(rule, part, target, at));
     }
+    this.forecast.check(counted);
     const userTables = this.userStage.tablesAt(at, absentees);
     const clauses = drafts.map(({ rule, from, user, target, senders }) => ({
       rule,
@@ -96,7 +110,7 @@ export class Clauses {
 
 /** A flow cannot pass a packet on to a lower one, so absent users get a set, and the share matches the ids without it. */
 function draftShare(rule: Rule, { user, target, regions, length, absent }: Share, absentees: UserSets[]): Draft {
-  if (absent.length === 0) return { rule, user, target, senders: () => regions };
+  if (absent.length === 0) return { rule, user, target, senders: regions };
   const prefix = `absent from ${targetLabel(rule)} /`;
   for (const other of absent)
     absentees.push({ user: other.user, regions: other.regions, sets: [prefix + other.length] });
@@ -104,7 +118,7 @@ function draftShare(rule: Rule, { user, target, regions, length, absent }: Share
   const senders = (tables: UserTables): readonly Region[] =>
     unique(absent.map((other) => userTableOf(other.user))).reduce(
       (left, table) => intersections(left, tables[table].inNoSet(outranks)),
-      regions,
+      regions(),
     );
   return { rule, user, target, senders };
 }

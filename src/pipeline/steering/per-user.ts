@@ -1,13 +1,23 @@
 import type { Placement, Rule, Switch, User } from "../../model/policy.js";
 import type { Solution } from "../../placement/solution.js";
 import { addressBits, countOnes, FAMILIES, type Family } from "../../support/bits.js";
+import { remember } from "../../support/maps.js";
 import { byName } from "../../support/order.js";
+import { checkTotalFlowCount, FlowCount } from "../limits.js";
 import { OverlapIndex } from "../matching/overlap-index.js";
-import { intersections, region, type Region } from "../matching/region.js";
+import { intersection, intersections, region, type Region } from "../matching/region.js";
 import { BySwitch } from "./by-switch.js";
 import type { Source } from "./sources.js";
 import type { Target, Targets } from "./targets.js";
-import { identityOf, type UserRegions } from "./user-regions.js";
+import {
+  atPorts,
+  commonPorts,
+  identityCount,
+  identityOf,
+  portCount,
+  type Ports,
+  type UserRegions,
+} from "./user-regions.js";
 
 /** One address of one of the placement's users. */
 interface Claim {
@@ -24,7 +34,8 @@ interface Claim {
 export interface Share {
   readonly user: User;
   readonly target: Target;
-  readonly regions: readonly Region[];
+  /** Built when asked for, which is once all of a switch's shares are counted. */
+  readonly regions: () => readonly Region[];
   readonly length: number;
   /** Users with longer prefixes inside these regions, whom the placement does not take here: the next rule decides. */
   readonly absent: readonly { readonly user: User; readonly regions: readonly Region[]; readonly length: number }[];
@@ -46,13 +57,15 @@ export class PerUserRule {
     private readonly targets: Targets,
     private readonly users: UserRegions,
   ) {
+    const solutions = targets.solutionsOf(placement);
+    checkClaimCount(placement, solutions);
     for (const source of sources) {
       if (source.kind === "ports") this.namedSwitches.add(source.at);
       if (source.kind !== "user") continue;
       this.namedUsers.add(source.user);
       for (const own of identityOf(source.user)) this.namedRegions.add({ user: source.user, region: own });
     }
-    const claims = targets.solutionsOf(placement).flatMap((solution) => this.claimsOf(solution));
+    const claims = solutions.flatMap((solution) => this.claimsOf(solution));
     claims.sort((a, b) => b.length - a.length || byName(a.user, b.user));
     const longer = new OverlapIndex<Claim>((claim) => claim.region);
     let indexed = 0;
@@ -64,15 +77,17 @@ export class PerUserRule {
   }
 
   /** The longest prefix first. */
-  sharesAt(at: Switch): Share[] {
+  sharesAt(at: Switch, count: (matches: number, ports: number, family: Family) => void): Share[] {
     const shares: Share[] = [];
     for (const claim of this.claims.at(at)) {
       const target = this.targetOf(claim, at);
-      const regions = target ? this.allowedByFrom(claim, at) : [];
-      if (!target || regions.length === 0) continue;
+      const allowed = target ? this.allowedByFrom(claim, at).filter(({ ports }) => portCount(ports) > 0) : [];
+      if (!target || allowed.length === 0) continue;
+      for (const { ports } of allowed) count(1, portCount(ports), claim.family);
+      const regions = (): readonly Region[] => allowed.flatMap(({ region: own, ports }) => atPorts([own], ports));
       const absent = claim.longer
         .filter((other) => !this.appliesAt(other, at) || !this.targetOf(other, at))
-        .map(({ user, region: own, length }) => ({ user, length, regions: this.users.at(user, at, [own]) }));
+        .map(({ user, region: own, length }) => ({ user, length, regions: [own] }));
       shares.push({ user: claim.user, target, regions, length: claim.length, absent });
     }
     return shares;
@@ -96,11 +111,25 @@ export class PerUserRule {
     return target?.families.includes(family) ? target : undefined;
   }
 
-  private allowedByFrom(claim: Claim, at: Switch): readonly Region[] {
-    const own = this.users.at(claim.user, at, [claim.region]);
-    if (this.namedSwitches.has(undefined) || this.namedSwitches.has(at) || this.namedUsers.has(claim.user)) return own;
-    return this.namedRegions
-      .overlapping(claim.region)
-      .flatMap((named) => intersections(own, this.users.at(named.user, at, [named.region])));
+  private allowedByFrom(claim: Claim, at: Switch): { region: Region; ports: Ports }[] {
+    const ports = this.users.portsAt(claim.user, at);
+    if (this.namedSwitches.has(undefined) || this.namedSwitches.has(at) || this.namedUsers.has(claim.user))
+      return [{ region: claim.region, ports }];
+    return this.namedRegions.overlapping(claim.region).map((named) => ({
+      region: intersection(claim.region, named.region),
+      ports: commonPorts(ports, this.users.portsAt(named.user, at)),
+    }));
+  }
+}
+
+/** Each claim is a flow at every switch where it applies, and all are made at once. */
+function checkClaimCount({ perUser }: Placement, solutions: readonly Solution[]): void {
+  const total = new FlowCount(checkTotalFlowCount);
+  const counts = new Map<Switch | undefined, FlowCount>();
+  for (const { user, demand } of solutions) {
+    const claims = identityCount(user!);
+    total.add(claims, 1, user!.span);
+    for (const at of perUser === "everywhere" ? [undefined] : demand.keys())
+      remember(counts, at, () => new FlowCount()).add(claims, 1, user!.span);
   }
 }
