@@ -44,6 +44,9 @@ traffic web { tcp 80 }
 steer web -> c
 `;
 const SIMULATE = "simulate --size 1MB --requests";
+const RANGES = "Each port of a range in `at` is a flow, for each user";
+const ranged = (users: number, more = "") =>
+  `${many(users, (n) => `user u${n} { ip ${address(n)}; at s:100..4000${more} }`)}\ntraffic t { tcp 81 }`;
 
 function policy(what: string, text: () => string, refusal: string, beside = (): Inputs => ({})): Case {
   return [what, "compile p.ofc", () => ({ "p.ofc": SITE + text(), ...beside() }), refusal];
@@ -75,12 +78,23 @@ const CASES: Case[] = [
   policy("a range of ports", () => "user u { ip 10.1.0.1; at s:10..60000 }", "limit of 4096 ports"),
   policy("errors", () => "?\n".repeat(20_000), "limit of 10000 errors"),
   policy("flows on a switch", () => `user u { ip ${many(1001, (n) => address(2 * n), ", ")}; mac ${many(1000, (n) => `02:00:00:01:${(n >> 4).toString(16).padStart(2, "0")}:${(n & 15).toString(16)}0`, ", ")} }\ntraffic t { tcp 81 }\nsteer t from u -> c`, "limit of 1000000 flows on one switch"),
+  policy("ranges in a group", () => `${ranged(2000)}\ngroup all { members ${many(2000, (n) => `u${n}`, ", ")} }\nsteer t from all -> c`, RANGES),
+  policy("ranges in one rule", () => `${ranged(2000)}\nsteer t from ${many(2000, (n) => `u${n}`, ", ")} -> c`, RANGES),
+  policy("a range in many rules", () => `${ranged(1)}\n${many(2000, (n) => `traffic t${n} { tcp ${100 + n} }\nsteer t${n} from u0 -> c`)}`, RANGES),
+  policy("ranges times classes", () => `${ranged(200)}\ntraffic v { tcp 82; udp 82 }\nsteer t, v from ${many(200, (n) => `u${n}`, ", ")} -> c`, RANGES),
+  policy("ranges times services", () => `${ranged(200)}\ntraffic v { tcp 81, 82 }\nsteer t -> origin\nsteer v from ${many(200, (n) => `u${n}`, ", ")} -> c`, RANGES),
+  policy("a range that crosses other users", () => `user wide { ip 10.128.0.0/9; at s:100..4000 }\n${many(2000, (n) => `user u${n} { ip ${address(n)} }`)}\ngroup all { members wide, ${many(2000, (n) => `u${n}`, ", ")} }\ntraffic t { tcp 81 }\nsteer t from all -> c`, "Each port of a range"),
+  policy("ranges placed per user", () => `${ranged(2000, "; demand s 1")}\nplacement p { k 1; per user }\nsteer t -> p`, RANGES),
+  policy("ranges on many switches", () => `${many(30, (n) => `switch t${n} { dpid ${n + 2} }\nlink s:${n + 10} -- t${n}:1`)}\n${many(3000, (n) => `user u${n} { ip ${address(n)}; at t${n % 30}:100..4000 }`)}\ngroup all { members ${many(3000, (n) => `u${n}`, ", ")} }\ntraffic t { tcp 81 }\nsteer t from all -> c`, "limit of 10000000 flows in all"),
   policy("a scenario's objects", () => "scenario x { objects 10000001 }", "10000000"),
   policy("a scenario's seeds", () => "scenario x { objects 1; seeds 1001 }", "to 1000"),
   policy("a scenario's hosts", () => `scenario x { objects 1; hosts ${many(101, () => "s 10000", ", ")} }`, "limit of 1000000 hosts"),
   policy("a scenario's sweeps", () => `scenario x { objects 1; ${many(2, (n) => `sweep ${["repeats", "own"][n]} ${many(40, (share) => `${share}%`, ", ")}`)} }`, "limit of 1000"),
   topology("XML entities", () => `<!DOCTYPE g [<!ENTITY e0 "x">${many(30, (n) => `<!ENTITY e${n + 1} "&e${n};&e${n};">`)}]><g>&e30;</g>`, "XML entities are refused"),
   topology("YAML aliases", () => `dps: &a0 {}\n${many(30, (n) => `k${n}: &a${n + 1} [*a${n}, *a${n}]`)}`, "limit of 2000000 values"),
+  topology("YAML values", () => `dps: [${"a,".repeat(4_000_000)}]`, "limit of 1000000 values"),
+  topology("empty YAML values", () => `dps:\n${"-\n".repeat(4_000_000)}`, "limit of 1000000 values"),
+  topology("JSON values", () => `[${"{},".repeat(2_000_000)}{}]`, "limit of 1000000 values"),
   topology("the size of YAML", () => `dps: ${"a".repeat(8 << 20)}`, "limit of 8 MiB"),
   topology("nested JSON", () => "[".repeat(100_000), "limit of 64 levels"),
   topology("nested XML", () => "<graphml>".repeat(100_000), "limit of 64 levels"),
@@ -102,7 +116,6 @@ const LONG_CASES: Case[] = [
   topology("XML elements", () => `<graphml>${"<a/>".repeat(15_000_000)}`, "limit of 2000000 elements"),
   topology("GML keys", () => `graph [ ${"a[]\n".repeat(15_000_000)}`, "limit of 2000000 keys"),
   topology("SNDlib's lines", () => `NODES (\n${"a\n".repeat(30_000_000)}`, "limit of 2000000 lines"),
-  topology("YAML values", () => `dps: [${"a,".repeat(4_000_000)}]`, "limit of 2000000 values"),
   ["URLs to admit", `admit p.ofc --requests <(echo time,url; seq -f 1,http://a.example/%.0f 5000001)`, () => ({ "p.ofc": `${SITE}exchange x { caches c; controller 198.51.100.7:3128; admit 2 per 1d }` }), "limit of 5000000 URLs"],
 ];
 

@@ -9,6 +9,10 @@ import { MOST_DEPTH, MOST_ENTRIES, tooDeep, tooLarge } from "./limits.js";
 import { endOf, malformed, wordAt, type Word } from "./words.js";
 
 const MOST_CHARACTERS = 8 << 20;
+/** The parser takes about a kilobyte for each. */
+const MOST_WRITTEN_VALUES = 1_000_000;
+const VALUE = /scalar$|^alias$|^flow-...-start$/;
+const SEPARATOR = /^comma$|-ind$/;
 
 export interface YamlFile<Value = unknown> {
   readonly file: SourceFile;
@@ -26,6 +30,7 @@ export function parseYaml(file: SourceFile): YamlFile {
     file.text.replace(/^[ \t]*#.*/gm, (line) => " ".repeat(line.length)),
   );
   if (deep) throw tooDeep({ file, start: deep.index, end: deep.index + 1 });
+  checkValueCount(file);
   const { contents, errors } = yaml().parseDocument(file.text, {
     schema: "failsafe",
     uniqueKeys: false,
@@ -39,6 +44,23 @@ export function parseYaml(file: SourceFile): YamlFile {
     throw malformed(span, `bad ${/^\s*[[{]/.test(file.text) ? "JSON" : "YAML"}: ${reason}`);
   }
   return { file, value: plainValue(file, contents) };
+}
+
+/** The lexer holds nothing, so it can count what would not fit in the parser. */
+function checkValueCount(file: SourceFile): void {
+  if (file.text.length <= MOST_WRITTEN_VALUES) return;
+  const { CST, Lexer } = yaml();
+  // An empty value shows only by its separator.
+  let [values, separators] = [0, 0];
+  let isText = false;
+  for (const token of new Lexer().lex(file.text)) {
+    const type: string = isText ? "" : (CST.tokenType(token) ?? "");
+    isText = type === "scalar";
+    if (VALUE.test(type)) values++;
+    else if (SEPARATOR.test(type)) separators++;
+    if (Math.max(values, separators) > MOST_WRITTEN_VALUES)
+      throw tooLarge({ file, start: 0, end: 0 }, `${MOST_WRITTEN_VALUES} values`);
+  }
 }
 
 /** Throws at the first value that the schema does not allow. */
