@@ -27,6 +27,8 @@ function findHeading(file: SourceFile): Excerpt | undefined {
 
 function* bareEntries(file: SourceFile): Generator<Excerpt> {
   for (const line of filledLines(file)) {
+    // A comment that a spreadsheet has quoted.
+    if (line.text.startsWith('"#')) continue;
     const entry = /[\s,;"]/.test(line.text) ? bareEntry(line) : line;
     if (entry.text !== "") yield entry;
   }

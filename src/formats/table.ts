@@ -76,7 +76,7 @@ export function* rowsUnder<Key extends string>(
 ): Generator<Row<Key>> {
   const { header, delimiter } = layout;
   for (const record of recordsOf(body, delimiter)) {
-    if (isRemark(record.file.text, record.start) && !SPREADSHEET_ERROR.test(record.text(0))) continue;
+    if (isComment(record)) continue;
     // Exports that were joined end to end repeat their header.
     if (header && isSameAs(header, record)) continue;
     const row = new Row(record, layout);
@@ -89,6 +89,13 @@ export function* rowsUnder<Key extends string>(
     if (!onRagged) throw new Refusal("table-row", row.span(), message, details);
     onRagged(diagnostic("table-row", row.span(), message, details));
   }
+}
+
+/** A spreadsheet may quote a comment. With other cells beside it, a quoted `#` is data. */
+function isComment(record: TextRecord): boolean {
+  const { file, start } = record;
+  const isQuoted = file.text[start] === '"' && file.text[start + 1] === "#" && isEmptyFrom(1, record);
+  return (isQuoted || isRemark(file.text, start)) && !SPREADSHEET_ERROR.test(record.text(0));
 }
 
 function isSameAs(header: readonly string[], record: TextRecord): boolean {

@@ -12,6 +12,9 @@ export const SILENCER = "ofcc-ignore";
 
 const LINES = /[^\r\n]*(?:\r\n?|\n|$)/g;
 const STRINGS_AND_HASHES = /"(?:\\.|[^"\\])*"|#/g;
+// A spreadsheet pads a row with its separator, and may put the comment's cell in quotes.
+const EMPTY_CELLS = /^[\s,;|"]*$/;
+const QUOTED_COMMENT = /^[\s,;|]*"(?=#)/;
 const OPENING_AND_CODES = new RegExp(String.raw`^(#\s*${SILENCER}(?![\w-]):?)([^:\r\n]*)`);
 
 /** Whether a comment can silence it. */
@@ -41,9 +44,12 @@ function readComments(file: SourceFile, faults: Diagnostic[]): Set<string> {
   if (!file.text.includes(SILENCER)) return silenced;
   const waiting: Code[] = [];
   for (const { 0: text, index: start } of file.text.matchAll(LINES)) {
-    const hash = [...text.matchAll(STRINGS_AND_HASHES)].find(([token]) => token === "#")?.index ?? text.length;
+    const hash =
+      QUOTED_COMMENT.exec(text)?.[0].length ??
+      [...text.matchAll(STRINGS_AND_HASHES)].find(([token]) => token === "#")?.index ??
+      text.length;
     waiting.push(...readCodes({ file, start: start + hash, end: start + text.length }, faults));
-    if (text.slice(0, hash).trim() === "") continue;
+    if (EMPTY_CELLS.test(text.slice(0, hash))) continue;
     for (const code of waiting.splice(0)) silenced.add(`${locate(file, start).line} ${code}`);
   }
   return silenced;
@@ -59,7 +65,7 @@ function readCodes(comment: Span, faults: Diagnostic[]): Code[] {
       : `Write \`# ${SILENCER} CODE: why\`, with the code of a warning.`;
     faults.push(diagnostic("bad-ignore", { file: comment.file, start, end: start + word.length }, message, { hint }));
   };
-  const words = [...list.matchAll(/[^\s,]+/g)];
+  const words = [...list.matchAll(/[^\s,;|"]+/g)];
   if (words.length === 0) complain(0, opening, "this comment names no code");
   const codes = new Set<Code>();
   for (const { 0: word, index } of words) {
