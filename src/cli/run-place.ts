@@ -4,6 +4,7 @@ import type { Diagnostics } from "../diagnostics/diagnostic.js";
 import type { Files } from "../formats/files.js";
 import { readText } from "../formats/text.js";
 import { writeAtomically } from "../host/write-atomically.js";
+import { hasPolicyName, kindOf } from "../model/file-kind.js";
 import type { Metric, Placement, Policy, Solver } from "../model/policy.js";
 import { counted } from "../support/wording.js";
 import { placementRecords } from "../output/placement-records.js";
@@ -171,7 +172,8 @@ function overridden(policy: Policy, { metric, solver, among, write }: Options): 
 }
 
 function isPolicy(files: Files, path: string): boolean {
-  return path.endsWith(".ofc") || /^[ \t]*(switch [\w-]+[ \t]*\{|include ")/m.test(readText(files, path, path).text);
+  const kind = kindOf(readText(files, path, path));
+  return kind ? kind === "policy" : hasPolicyName(path);
 }
 
 /** The file is read to learn its kind, and a pipe cannot be read again. */

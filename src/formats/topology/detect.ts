@@ -73,6 +73,18 @@ function refuseFence(file: SourceFile, start: string): void {
   );
 }
 
+export function isTableHeader(line: string): boolean {
+  return [LINK_COLUMNS, ASSOCIATION_COLUMNS, POSITION_COLUMNS, LOCATION_COLUMNS].some((columns) =>
+    hasHeader(line, columns),
+  );
+}
+
+/** Whether the format's quoted or nested text may hold any line at all. */
+export function isNested(file: SourceFile): boolean {
+  const syntax = new Diagnostics().catching(() => syntaxOf(file));
+  return syntax === "xml" || syntax === "yaml" || syntax === "gml";
+}
+
 /** Stricter than `syntaxOf`, which takes any XML or JSON and leaves the rest to the readers. */
 export function isTopology(file: SourceFile): boolean {
   const syntax = new Diagnostics().catching(() => syntaxOf(file));
