@@ -76,7 +76,7 @@ function demandLines({ topology, switches, names }: Draft): string[] {
 
 function visitorLines({ switches, names }: Draft, visitors: NonNullable<Topology["visitors"]>): string[] {
   const clients = [...visitors.keys()];
-  const userNames = names.takeAll(clients);
+  const userNames = names.takeAll(clients, { caseCounts: true });
   const lines = clients.map((client, index) => {
     const mac = loggedMac(client);
     const address = loggedAddress(client);

@@ -24,24 +24,44 @@ export function asName(text: string): string {
   return isName.test(name) ? name : `n${name}`;
 }
 
-/** Hands out names, each once. */
+/** Hands out names that differ by more than case, since files are named after them and some disks ignore case. */
 export class Names {
   private readonly taken = new Set<string>();
+  private readonly folded = new Set<string>();
+  /** What a trace's places turn into. A numbered name must not be one, or it would get another place's records. */
+  private readonly stems = new Set<string>();
   private readonly lastSuffix = new Map<string, number>();
 
-  /** A text that is a name already keeps it, even where an earlier one would have been changed into it. */
-  takeAll(texts: readonly string[]): string[] {
-    const kept = texts.map((text) => (asName(text) === text && !this.taken.has(text) ? this.take(text) : undefined));
+  /**
+   * A text that is a name already keeps it, even where an earlier one would have been changed into it.
+   * `caseCounts` is for users: no file is named after one, and a trace finds it by its exact name.
+   */
+  takeAll(texts: readonly string[], { caseCounts = false } = {}): string[] {
+    const canKeep = (name: string): boolean => (caseCounts ? !this.taken.has(name) : this.isFree(name));
+    const stems = texts.map(asName);
+    for (const stem of stems) this.stems.add(stem);
+    const kept = texts.map((text, index) => (stems[index] === text && canKeep(text) ? this.keep(text) : undefined));
     return texts.map((text, index) => kept[index] ?? this.take(text));
   }
 
   take(text: string): string {
     const stem = asName(text);
-    let name = stem;
+    if (this.isFree(stem)) return this.keep(stem);
     let suffix = this.lastSuffix.get(stem) ?? 1;
-    while (this.taken.has(name)) name = `${stem}_${++suffix}`;
+    let name: string;
+    do name = `${stem}_${++suffix}`;
+    while (!this.isFree(name) || this.stems.has(name));
     this.lastSuffix.set(stem, suffix);
+    return this.keep(name);
+  }
+
+  private isFree(name: string): boolean {
+    return !this.folded.has(name.toLowerCase());
+  }
+
+  private keep(name: string): string {
     this.taken.add(name);
+    this.folded.add(name.toLowerCase());
     return name;
   }
 }
