@@ -1,5 +1,6 @@
 // Finds a table's header as spreadsheets save it: commas, semicolons, tabs or bars; a `sep=` line or a title above it;
 // names in any case and order.
+import { distance } from "fastest-levenshtein";
 import { diagnostic, Refusal, type Diagnostic } from "../diagnostics/diagnostic.js";
 import type { SourceFile, Span } from "../diagnostics/source.js";
 import { endOfLine } from "./lines.js";
@@ -89,7 +90,12 @@ function nearMisses<Key extends string>(
   return ignored.flatMap((title) => {
     const plain = comparable(title);
     // A second title for a column that the table has is spelt well.
-    const found = !known.has(plain) && lacking.find(({ words }) => isNearMiss(plain, words));
+    if (known.has(plain)) return [];
+    // The nearest column, since titles in different units are one letter apart.
+    const apart = ({ words }: (typeof names)[number]): number => distance(plain, words.join(""));
+    const near = lacking.filter(({ words }) => isNearMiss(plain, words));
+    const [nearest] = near.toSorted((a, b) => apart(a) - apart(b));
+    const found = near.find(({ key }) => key === nearest.key);
     return found ? [{ title, key: found.key, meant: found.meant }] : [];
   });
 }

@@ -16,17 +16,35 @@ const TO = [
   "v",
 ];
 
+const DELAY = ["delay", "latency"];
+const BANDWIDTH = ["bandwidth", "speed", "capacity", "bw"];
+
+function inUnits(names: readonly string[], units: readonly string[]): string[] {
+  return names.flatMap((name) => units.map((unit) => `${name} (${unit})`));
+}
+
+function bandwidthIn(prefix: string): string[] {
+  const units = ["bps", "bit/s", "b/s", "bit", "bits/s", "bit/sec"].map((unit) => prefix + unit);
+  return [...inUnits(BANDWIDTH, units), ...units];
+}
+
+/** A key is shown in messages, so each is a title that a user could write. */
 export const LINK_COLUMNS = {
   from: { required: true, aliases: FROM },
   to: { required: true, aliases: TO },
   "from port": { aliases: [...FROM.map((end) => `${end} port`), "port 1", "port a"] },
   "to port": { aliases: [...TO.map((end) => `${end} port`), "port 2", "port b"] },
-  delay: { aliases: ["delay ms", "latency", "latency ms", "ms"] },
-  "delay us": { aliases: ["latency us", "delay µs", "latency µs"] },
-  km: { aliases: ["length km", "distance km"] },
+  delay: { aliases: [...inUnits(DELAY, ["ms", "msec", "milliseconds"]), "latency", "ms"] },
+  "delay (us)": { aliases: inUnits(DELAY, ["us", "µs", "usec", "µsec", "microseconds"]) },
+  // A bare `s` would take `delays` for seconds.
+  "delay (seconds)": { aliases: inUnits(DELAY, ["seconds", "sec"]) },
+  km: { aliases: inUnits(["length", "distance"], ["km", "kilometres", "kilometers"]) },
   cost: { aliases: ["weight", "metric"] },
-  bandwidth: { aliases: ["bandwidth mbps", "speed", "speed mbps", "capacity", "capacity mbps", "bw", "mbps"] },
-  gbps: { aliases: ["bandwidth gbps", "speed gbps", "capacity gbps"] },
+  bandwidth: { aliases: [...BANDWIDTH, ...bandwidthIn("M")] },
+  "bandwidth (Gbps)": { aliases: bandwidthIn("G") },
+  "bandwidth (Tbps)": { aliases: bandwidthIn("T") },
+  "bandwidth (kbps)": { aliases: bandwidthIn("k") },
+  "bandwidth (bps)": { aliases: inUnits(BANDWIDTH, ["bps", "bit/s"]) },
 } as const;
 
 const NAME = { required: true, aliases: ["access point", "ap name", "name", "hostname", "id"] } as const;

@@ -65,15 +65,26 @@ function factsOf(row: Row<Key>, ports: LinkFacts["ports"]): LinkFacts {
     const word = numberWord(row, column);
     return word && value(word);
   };
+  const bandwidth = (column: Key, unit: string): number | undefined =>
+    read(column, (word) => bitsPerSecondOf(word, unitInBytes(row, column) ?? unit));
   return {
     ports,
     delayMs:
       read("delay", millisecondsOf) ??
-      read("delay us", (word) => millisecondsOf(word, "us")) ??
+      read("delay (us)", (word) => millisecondsOf(word, "us")) ??
+      read("delay (seconds)", (word) => millisecondsOf(word, "s")) ??
       read("km", (word) => fibreDelayMs(amountOf(word, "a length"))),
     cost: read("cost", (word) => amountOf(word, "a cost")),
     bitsPerSecond:
-      read("bandwidth", (word) => bitsPerSecondOf(word, "Mbps")) ??
-      read("gbps", (word) => bitsPerSecondOf(word, "Gbps")),
+      bandwidth("bandwidth", "Mbps") ??
+      bandwidth("bandwidth (Gbps)", "Gbps") ??
+      bandwidth("bandwidth (Tbps)", "Tbps") ??
+      bandwidth("bandwidth (kbps)", "kbps") ??
+      bandwidth("bandwidth (bps)", "bps"),
   };
+}
+
+/** Titles are matched in any case, but `GB/s` is eight times `Gb/s`: it is refused, as it is in a cell. */
+function unitInBytes({ layout }: Row<Key>, column: Key): string | undefined {
+  return /[kKMGT]?B(ps|\/s)/.exec(layout.header![layout.positions[column]!])?.[0];
 }
