@@ -2,6 +2,7 @@
 import { posix } from "node:path";
 import { Refusal } from "../diagnostics/diagnostic.js";
 import type { SourceFile, Span } from "../diagnostics/source.js";
+import { DatedRows } from "./date-order.js";
 import { NOT_TEXT } from "./encoding.js";
 import type { Files } from "./files.js";
 import { countLines, filledLines, restOf } from "./lines.js";
@@ -17,6 +18,7 @@ import {
 } from "./table-header.js";
 import { rowsUnder, type Row } from "./table.js";
 import { streamBlocks } from "./text.js";
+import type { TableDates } from "./time.js";
 
 /** `line` and `row` return a record, or the reason to skip it. */
 export interface LineFormat<Key extends string, Parsed extends object> {
@@ -24,7 +26,7 @@ export interface LineFormat<Key extends string, Parsed extends object> {
   /** What a file of this kind looks like, for one in which no line can be used. */
   readonly hint: string;
   line(text: string): Parsed | string;
-  row(row: Row<Key>): Parsed | string;
+  row(row: Row<Key>, dates: TableDates): Parsed | string;
   /** May refuse the whole table. */
   checkFirstRow?(row: Row<Key>): void;
   /** The columns of a table with no header, if the file starts like one. */
@@ -59,9 +61,12 @@ export function* streamRecords<Key extends string, Parsed extends object>(
     if (layout) {
       for (const warning of misspeltColumns(start, layout, format.columns)) skipped.warn(warning);
       const body = joined(restOf(start, layout.offset), blocks);
-      for (const row of rowsUnder(layout, body, ({ span }) => skip("with too many cells", span!))) {
+      const rows = new DatedRows<Key>(
+        rowsUnder<Key | "time">(layout as Layout<Key | "time">, body, ({ span }) => skip("with too many cells", span!)),
+      );
+      for (let row = rows.next(); row; row = rows.next()) {
         if (!used) format.checkFirstRow?.(row);
-        const record = format.row(row);
+        const record = format.row(row, rows);
         if (typeof record === "string") skip(record, row.span());
         else {
           used = true;

@@ -33,16 +33,16 @@ export function countSeconds(count: number): number {
   return count < 1e11 ? count : count / (count < 1e14 ? 1e3 : count < 1e17 ? 1e6 : 1e9);
 }
 
-export function cellSeconds(row: Row<"time">, text = row.text("time")): number | undefined {
+/** Reads a date whose order only the rest of its table can tell. */
+export interface TableDates {
+  seconds(row: Row<"time">, text: string): number | undefined;
+}
+
+export function cellSeconds(row: Row<"time">, dates: TableDates, text = row.text("time")): number | undefined {
   const plain = plainDigits(text) ?? (/^\d{4,19}\.\d+$/.test(text) ? Number(text) : undefined);
   if (plain !== undefined) return countSeconds(plain);
-  const date = dateSeconds(text);
+  const date = dateSeconds(text) ?? dates.seconds(row, text);
   if (date !== undefined) return date;
-  if (/^\d\d?[/-]\d\d?[/-]\d\d(\d\d)?\b/.test(text)) {
-    throw new Refusal("ambiguous-date", row.span("time"), "this date may start with the day or with the month", {
-      hint: "Write times as 2024-03-01 12:00:00, or as seconds.",
-    });
-  }
   const count = row.number("time");
   return count === undefined ? undefined : countSeconds(count);
 }

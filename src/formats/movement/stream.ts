@@ -4,7 +4,7 @@ import type { Files } from "../files.js";
 import { streamRecords } from "../line-stream.js";
 import { SkippedLines } from "../skipped.js";
 import type { Row } from "../table.js";
-import { cellSeconds, countSeconds, refuseDayNumber, TIME_TITLES } from "../time.js";
+import { cellSeconds, countSeconds, refuseDayNumber, TIME_TITLES, type TableDates } from "../time.js";
 
 export interface Association {
   /** In seconds. */
@@ -46,8 +46,8 @@ function deviceOf(path: string): string {
   return path.slice(path.lastIndexOf("/") + 1).replace(/(\.(log|mv|gz|txt|trace))+$/i, "");
 }
 
-function row(cells: Row<Key>): Association | string {
-  const time = cellSeconds(cells);
+function row(cells: Row<Key>, dates: TableDates): Association | string {
+  const time = cellSeconds(cells, dates);
   if (time === undefined) return "with a bad time";
   if (!cells.text("user")) return "with no user";
   if (!cells.text("ap")) return "with no access point";

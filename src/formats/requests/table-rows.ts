@@ -1,7 +1,7 @@
 // One row of a table of requests. Only the object's column is needed.
 import { plainDigits } from "../numbers.js";
 import type { Row } from "../table.js";
-import { cellSeconds, TIME_TITLES } from "../time.js";
+import { cellSeconds, TIME_TITLES, type TableDates } from "../time.js";
 import { sizeShown, type LoggedRequest } from "./request.js";
 
 export const REQUEST_COLUMNS = {
@@ -21,12 +21,12 @@ export const REQUEST_COLUMNS = {
 export type RequestColumn = keyof typeof REQUEST_COLUMNS;
 
 /** The request, or the reason to skip the row. */
-export function readRow(row: Row<RequestColumn>): LoggedRequest | string {
+export function readRow(row: Row<RequestColumn>, dates: TableDates): LoggedRequest | string {
   const { positions } = row.layout;
   const key = known(row.textAt(positions.url));
   if (key === undefined) return "with no URL";
   const when = known(row.textAt(positions.time));
-  const time = when === undefined ? undefined : cellSeconds(row, when);
+  const time = when === undefined ? undefined : cellSeconds(row, dates, when);
   if (when !== undefined && time === undefined) return "with a bad time";
   const sent = wholeOf(row, "bytes", row.textAt(positions.bytes));
   const whole = wholeOf(row, "size", row.textAt(positions.size));

@@ -127,3 +127,34 @@ test.runIf(hasShared).each([
   const requests = [...streamRequests(diskFiles, sharedPath("data/requests", name))];
   expect([requests.length, requests.filter(({ status = 200 }) => status === 200).length]).toEqual([rows, complete]);
 });
+
+const dated = (...dates: string[]) => read(`time;url\n${dates.map((date) => `${date};/a\n`).join("")}`);
+
+test.each([
+  [
+    ["3/25/2024 13:05", "4/1/2024 1:05 PM"],
+    ["2024-03-25T13:05Z", "2024-04-01T13:05Z"],
+  ],
+  [
+    ["4/3/2024", "5/3/2024", "25/3/2024", "1/4/2024"],
+    ["2024-03-04", "2024-03-05", "2024-03-25", "2024-04-01"],
+  ],
+  [
+    ["3-4-24", "3-25-24"],
+    ["2024-03-04", "2024-03-25"],
+  ],
+  [
+    ["3/3/2024", "2/30/2024", "25/3/2024"],
+    ["2024-03-03", "2024-03-25"],
+  ],
+])("the dates %j show their order", (dates, meant) => {
+  expect(dated(...dates).requests.map(({ time }) => time)).toEqual(meant.map((date) => Date.parse(date) / 1000));
+});
+
+test("dates whose order conflicts, or cannot be told, are refused", () => {
+  expect(refusal(() => dated("3/25/2024", "25/3/2024"))).toMatch(/^3: .*the day, and an earlier one with the month/);
+  expect(refusal(() => dated("3/4/2024", "3/5/2024"))).toMatch(/^2: .*no date in the file shows/);
+  expect(refusal(() => dated("25/03/24"))).toMatch(/^2: .*two digits/);
+  const far = `time,url\n${"3/4/2024,/a\n".repeat(100_001)}3/25/2024,/a`;
+  expect(refusal(() => read(far))).toMatch(/^2: .*the next 100000 rows/);
+});
