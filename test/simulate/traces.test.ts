@@ -6,6 +6,7 @@ import { seeded } from "../../src/simulate/workload/random.js";
 import { Sample } from "../../src/simulate/workload/sample.js";
 import { Timeline } from "../../src/simulate/workload/timeline.js";
 import { readTraces, Whereabouts } from "../../src/simulate/workload/traces.js";
+import { ofcc, scratch } from "../support/cli.js";
 import { compileText } from "../support/compile.js";
 import { TREE } from "./support.js";
 
@@ -58,4 +59,14 @@ it("samples a long series evenly", () => {
   const sample = new Sample<number>(4);
   for (let item = 0; item < 14; item++) sample.add(item);
   expect(sample.items).toEqual([0, 4, 8, 12]);
+});
+
+it.each([
+  ["", true],
+  ["time,user,ap\n", true],
+  ["time,user,ap\n1,alice,ap1\n", false],
+])("warns of no records in %j: %s", (trace, warns) => {
+  const cwd = scratch({ "p.ofc": `${TREE}\nscenario s { objects 9; steps 9 }`, t: trace });
+  const { status, stderr } = ofcc(["simulate", "p.ofc", "--movement", "t"], { cwd });
+  expect([status, stderr.includes("warning[no-records]")]).toEqual([0, warns]);
 });

@@ -46,7 +46,7 @@ export const topologyCodes = {
   },
   "no-records": {
     severity: "warning",
-    summary: "The files of a `movement` or `requests` statement, or of `--requests`, hold no record.",
+    summary: "The files of a `movement` or `requests` statement, or of `--requests` or `--movement`, hold no record.",
     explanation:
       "One empty log among others is normal after a rotation. When all are empty, as after a failed export, " +
       "placements are solved without that demand and may move. Mend the files, or pin the placements with `ofcc place --write`.",
@@ -63,6 +63,6 @@ export const topologyCodes = {
     severity: "error",
     summary: "A time in a table can be read in two ways.",
     explanation:
-      "`01/02/2024` may start with the day or with the month, and a first time such as `45352.5` may be a spreadsheet's day number. Export times as `2024-02-01 12:00:00`, or as seconds in a column headed `seconds`.",
+      "`01/02/2024` may start with the day or with the month. A date such as `3/25/2024` within the next 100,000 rows or 8 MiB settles that for the file, and no other date may contradict it. `25/03/24` may also start with the year, and a first time such as `45352.5` may be a spreadsheet's day number. Export times as `2024-02-01 12:00:00`, or as seconds in a column headed `seconds`.",
   },
 } as const satisfies CatalogueSection;

@@ -22,6 +22,12 @@ export function readSources(policy: Policy, scenario: Scenario, files: Files, di
   const own = new Set(policy.movements.flatMap(({ paths }) => paths));
   const foreign = scenario.traces.some((path) => !own.has(path));
   if (foreign) skipped.report(diagnostics, `the traces of "${scenario.name}"`);
+  if (foreign && traces.trails.size === 0 && skipped.total === 0) {
+    const whose = scenario.users.length < policy.users.length ? " of its users" : "";
+    diagnostics.report("no-records", undefined, `found no record${whose} in the traces of "${scenario.name}"`, {
+      hint: "Check that the export worked, and that the path names the right files.",
+    });
+  }
 
   const demand: Demand = foreign ? new Map() : observedDemand(policy, files, new Diagnostics());
   for (const [user, { transitions }] of foreign ? traces.trails : [])
