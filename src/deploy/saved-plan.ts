@@ -12,6 +12,7 @@ import { writeAtomically } from "../host/write-atomically.js";
 import { ownsGroup } from "../openflow/ownership.js";
 import { ryuNumber } from "../openflow/ryu-json.js";
 import { holds } from "../support/bits.js";
+import { hasPolicyName } from "../support/vocabulary.js";
 import { cited, staticCookies, type FlowEntry, type GroupEntry } from "./entries.js";
 import { fingerprint } from "./fingerprint.js";
 import type { DriverName, Intent, SwitchIntent } from "./intent.js";
@@ -44,7 +45,7 @@ interface Stored {
 
 export function writeSavedPlan(path: string, plan: Plan): void {
   // `--out policy.ofc` or `--out people.csv` is one slip of the fingers away.
-  if (/\.ofc$/i.test(path) || path === "-" || holdsSomethingElse(path)) {
+  if (hasPolicyName(path) || path === "-" || holdsSomethingElse(path)) {
     throw badUsage(
       `--out ${path}: a plan needs a file of its own, such as change.plan`,
       "Only an earlier plan or an empty file is replaced.",

@@ -6,6 +6,7 @@ import { FileError, type Files } from "../formats/files.js";
 import { PolicyFiles } from "../model/paths.js";
 import { remember, unique } from "../support/maps.js";
 import { byCodePoint } from "../support/order.js";
+import { hasPolicyName } from "../support/vocabulary.js";
 import { treeOf } from "./probe.js";
 
 const LEVELS_ABOVE = 4;
@@ -70,7 +71,7 @@ export class Roots {
   private above(folder: string): readonly string[] {
     return remember(this.nearby, folder, () => {
       const folders = Array.from({ length: LEVELS_ABOVE + 1 }, (_, level) => posix.join(folder, "../".repeat(level)));
-      return folders.flatMap((each) => this.entries(each)).filter(isPolicy);
+      return folders.flatMap((each) => this.entries(each)).filter(hasPolicyName);
     });
   }
 
@@ -78,10 +79,10 @@ export class Roots {
     const queue = [...this.folders()];
     for (const path of queue) {
       if (queue.length > MOST_ENTRIES) break;
-      if (!isPolicy(path) && this.files.kind(path) === "folder")
+      if (!hasPolicyName(path) && this.files.kind(path) === "folder")
         for (const entry of this.entries(path)) queue.push(entry);
     }
-    return queue.filter(isPolicy);
+    return queue.filter(hasPolicyName);
   }
 
   private entries(folder: string): string[] {
@@ -93,8 +94,4 @@ export class Roots {
       throw error;
     }
   }
-}
-
-function isPolicy(path: string): boolean {
-  return path.endsWith(".ofc");
 }

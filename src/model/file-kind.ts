@@ -3,14 +3,11 @@ import type { SourceFile } from "../diagnostics/source.js";
 import { filledLines } from "../formats/lines.js";
 import { HEADER_WITHIN_LINES } from "../formats/table-header.js";
 import { isNested, isTableHeader, isTopology } from "../formats/topology/detect.js";
+import { hasPolicyName } from "../support/vocabulary.js";
 import { declarations } from "./language/declarations.js";
 import { closest } from "./suggest.js";
 
 const SIGNS = /\{|--|->/;
-
-export function hasPolicyName(path: string): boolean {
-  return /\.ofc$/i.test(path);
-}
 
 /** Undefined for a file that looks like neither. */
 export function kindOf(file: SourceFile): "policy" | "topology" | undefined {

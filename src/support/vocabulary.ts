@@ -4,3 +4,7 @@ export const RESERVED: readonly string[] = ["any", "origin", "drop"];
 
 /** OVS numbers no port of a switch higher. */
 export const LAST_PORT = 0xfeff;
+
+export function hasPolicyName(path: string): boolean {
+  return /\.ofc$/i.test(path);
+}

@@ -7,6 +7,7 @@ import { diskFiles } from "../../host/disk-files.js";
 import { writeAtomically } from "../../host/write-atomically.js";
 import { shellWord } from "../../output/shell.js";
 import { STARTER_POLICY } from "../../output/starter-policy.js";
+import { hasPolicyName } from "../../support/vocabulary.js";
 
 export function register(program: Command): void {
   program
@@ -20,7 +21,7 @@ export function register(program: Command): void {
 
 function init(given: string, { force }: { force?: boolean }): void {
   if (given === "-") return void process.stdout.write(STARTER_POLICY);
-  const kind = diskFiles.kind(given) ?? (given.endsWith(".ofc") ? "file" : "folder");
+  const kind = diskFiles.kind(given) ?? (hasPolicyName(given) ? "file" : "folder");
   const path = kind === "folder" ? join(given, "policy.ofc") : given;
   if (existsSync(path) && !force) {
     throw new Refusal("already-exists", undefined, `${path} exists already`, {

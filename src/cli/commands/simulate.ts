@@ -10,6 +10,7 @@ import type { Run } from "../../simulate/results.js";
 import { withFormats } from "../format-option.js";
 import { loadCompilation, reporting } from "../load.js";
 import { printJson } from "../report.js";
+import { hasPolicyName } from "../../support/vocabulary.js";
 
 interface Flags {
   readonly scenario?: string[];
@@ -112,7 +113,7 @@ async function simulate(path: string | undefined, flags: Flags): Promise<void> {
 }
 
 async function oneCache({ requests, size, replace = ["lru"], ...flags }: Flags): Promise<Outcome> {
-  if (requests && !size && !requests.some((path) => path.endsWith(".ofc"))) {
+  if (requests && !size && !requests.some(hasPolicyName)) {
     throw badUsage("one cache with no policy needs --size", "Add --size 1GiB, or put a policy before --requests.");
   }
   if (!requests || !size) {
