@@ -38,15 +38,12 @@ export function changedCaches(old: Compilation, now: Compilation, files: Files =
 
 class Version {
   readonly caches: ReadonlyMap<string, Cache>;
-  private readonly compilation: Compilation;
   private readonly routed = new Map<Version, boolean>();
 
   constructor(
-    compilation: Compilation,
+    private readonly compilation: Compilation,
     private readonly files: Files,
   ) {
-    // A copy, since `cacheFiles` remembers the admission lists that it first read for a compilation.
-    this.compilation = { ...compilation };
     this.caches = new Map(compilation.policy.caches.map((cache) => [cache.name, cache]));
   }
 

@@ -20,7 +20,7 @@ export const ENGINES: Readonly<Record<Exclude<Cache["engine"], "none">, EngineWr
   nginx,
 };
 
-const admittedLists = new WeakMap<Compilation, MemberLists[]>();
+const admittedLists = new WeakMap<Compilation, Map<Files, MemberLists[]>>();
 
 /** What an engine cannot do is reported by `checkEngines`, not here. */
 export function cacheFiles(
@@ -29,7 +29,8 @@ export function cacheFiles(
   files: Files,
   diagnostics: Diagnostics,
 ): CacheFile[] {
-  const lists = remember(admittedLists, compilation, () => readAdmitted(compilation.policy, files, diagnostics));
+  const known = remember(admittedLists, compilation, () => new Map<Files, MemberLists[]>());
+  const lists = remember(known, files, () => readAdmitted(compilation.policy, files, diagnostics));
   const duties = dutiesOf(compilation, cache, lists);
   if (cache.engine === "none") {
     return [
