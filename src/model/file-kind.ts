@@ -2,7 +2,7 @@
 import type { SourceFile } from "../diagnostics/source.js";
 import { filledLines } from "../formats/lines.js";
 import { HEADER_WITHIN_LINES } from "../formats/table-header.js";
-import { isNested, isTableHeader, isTopology } from "../formats/topology/detect.js";
+import { isTableHeader, looksOf } from "../formats/topology/detect.js";
 import { hasPolicyName } from "../support/vocabulary.js";
 import { declarations } from "./language/declarations.js";
 import { closest } from "./suggest.js";
@@ -17,7 +17,9 @@ export function kindOf(file: SourceFile): "policy" | "topology" | undefined {
   if (word && hasPolicyName(file.path) && closest(word, Object.keys(declarations))) return "policy";
   const opensWithKeyword = startsWithKeyword(first.text);
   if (opensWithKeyword && (SIGNS.test(first.text) || /^\w+\s*"/.test(first.text))) return "policy";
-  if (isNested(file)) return isTopology(file) ? "topology" : undefined;
+  const { isTopology, isNested } = looksOf(file);
+  const otherwise = isTopology ? "topology" : undefined;
+  if (isNested) return otherwise;
 
   // A broken policy can pass for a table, as with `members x, a, b`, or for lines of `from to latency`.
   let [lines, keywords] = [0, 0];
@@ -28,7 +30,6 @@ export function kindOf(file: SourceFile): "policy" | "topology" | undefined {
     if (++lines <= HEADER_WITHIN_LINES && isTableHeader(text)) return "topology";
     if (hasKeyword) keywords++;
   }
-  const otherwise = isTopology(file) ? "topology" : undefined;
   // A map's first node may happen to be called `gateway`.
   return opensWithKeyword && (!otherwise || 2 * keywords >= lines) ? "policy" : otherwise;
 }

@@ -79,18 +79,15 @@ export function isTableHeader(line: string): boolean {
   );
 }
 
-/** Whether the format's quoted or nested text may hold any line at all. */
-export function isNested(file: SourceFile): boolean {
+/**
+ * `isTopology` is stricter than `syntaxOf`, which takes any XML or JSON and leaves the rest to the readers.
+ * `isNested` says that the format's quoted or nested text may hold any line at all.
+ */
+export function looksOf(file: SourceFile): { isTopology: boolean; isNested: boolean } {
   const syntax = new Diagnostics().catching(() => syntaxOf(file));
-  return syntax === "xml" || syntax === "yaml" || syntax === "gml";
-}
-
-/** Stricter than `syntaxOf`, which takes any XML or JSON and leaves the rest to the readers. */
-export function isTopology(file: SourceFile): boolean {
-  const syntax = new Diagnostics().catching(() => syntaxOf(file));
-  if (syntax === "xml") return /<(\w+:)?(graphml|network)\b/.test(file.text);
-  if (syntax !== "yaml") return syntax !== undefined;
-  return YAML_KEY.test(file.text) || /"(dps|topology|port_no)"\s*:/.test(file.text);
+  if (syntax === "xml") return { isTopology: /<(\w+:)?(graphml|network)\b/.test(file.text), isNested: true };
+  if (syntax !== "yaml") return { isTopology: syntax !== undefined, isNested: syntax === "gml" };
+  return { isTopology: YAML_KEY.test(file.text) || /"(dps|topology|port_no)"\s*:/.test(file.text), isNested: true };
 }
 
 export function unknownFormat(
