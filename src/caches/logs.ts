@@ -6,7 +6,7 @@ import type { Files } from "../formats/files.js";
 import { expandPattern, isPattern } from "../formats/glob.js";
 import type { LoggedRequest } from "../formats/requests/request.js";
 import { streamRequests } from "../formats/requests/stream.js";
-import { SkippedLines } from "../formats/skipped.js";
+import { reportNoRecords, SkippedLines } from "../formats/skipped.js";
 import type { Policy } from "../model/policy.js";
 import { memberName } from "./admitted-file.js";
 import { clientSpeller } from "./log-clients.js";
@@ -66,9 +66,7 @@ export function eachRequest(
     passedOver += skipped.total;
   }
   if (taken + passedOver === 0) {
-    diagnostics.report("no-records", undefined, `found no record in ${logs.length === 1 ? "the log" : "the logs"}`, {
-      hint: "Check that the export worked, and that --requests names the right files.",
-    });
+    reportNoRecords(diagnostics, logs.length === 1 ? "in the log" : "in the logs", undefined, "--requests");
   }
   if (taken === 0 && refused > 0) {
     throw new Refusal("no-usable-requests", undefined, "no request in the logs could be counted", { hint });

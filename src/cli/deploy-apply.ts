@@ -64,7 +64,7 @@ async function confirm({ command, driver, plan, report }: Session): Promise<void
   await report.reporting(async (_, diagnostics) => {
     const found = new Diagnostics();
     const now = await readSwitches(plan.intent, driver, found);
-    for (const each of found.all) if (each.severity === "error") diagnostics.add(each);
+    diagnostics.addErrorsOf(found);
     if (now) reportStaleSwitches(now, fingerprintsOf(plan), diagnostics);
   });
 }

@@ -3,6 +3,7 @@ import { reportConflicts } from "../deploy/conflicts.js";
 import type { Driver } from "../deploy/driver.js";
 import { reportStaleSwitches } from "../deploy/fingerprint.js";
 import { emptyIntent, intentOf, type Intent, type Route } from "../deploy/intent.js";
+import { reportLostCaches } from "../deploy/lost-connections.js";
 import { reportOldCookie } from "../deploy/old-cookie.js";
 import { makePlan, type Plan } from "../deploy/plan.js";
 import { isSavedPlan, readSavedPlan } from "../deploy/saved-plan.js";
@@ -132,8 +133,7 @@ async function readInput(command: Verb, path: string, options: DeployOptions, re
     // Its warnings are past mending.
     const own = new Diagnostics();
     const old = await compileWithProgress(previous, files, own);
-    for (const found of own.all) if (found.severity === "error") diagnostics.add(found);
-    const { reportLostCaches } = await import("../deploy/lost-connections.js");
+    diagnostics.addErrorsOf(own);
     if (old) reportLostCaches(old.policy, compilation.policy, diagnostics);
     return old;
   }, options);

@@ -1,12 +1,13 @@
 // Whether two matches, as a switch or Ryu spells them, can take the same packet. A field that is not understood
 // narrows nothing, so the answers err towards yes.
 import { ipAddress } from "../formats/libraries.js";
-import { ones, type Masked } from "../support/bits.js";
+import { ETH_TYPE } from "../openflow/fields.js";
+import { ones, overlaps, type Masked } from "../support/bits.js";
 import { macValue } from "./entries.js";
 
 export type Fields = ReadonlyMap<string, Masked>;
 
-const [IPV4, IPV6] = [0x0800, 0x86dd];
+const { 4: IPV4, 6: IPV6 } = ETH_TYPE;
 /** The Ethernet type and the IP protocol that a bare word stands for. */
 const SHORTHANDS = new Map([
   ["ip", [IPV4]],
@@ -43,15 +44,15 @@ export function fieldsOf(match: string): Fields {
 }
 
 export function mayOverlap(a: Fields, b: Fields): boolean {
-  return [...a].every(([name, { value, mask }]) => {
+  return [...a].every(([name, field]) => {
     const other = b.get(name);
-    return !other || ((value ^ other.value) & mask & other.mask) === 0n;
+    return !other || overlaps(field, other);
   });
 }
 
 export function mayTakeIp(fields: Fields): boolean {
   const type = fields.get("dl_type");
-  return !type || [IPV4, IPV6].includes(Number(type.value));
+  return !type || [IPV4, IPV6].some((ip) => ip === Number(type.value));
 }
 
 function readField(name: string, text: string): Masked | undefined {
@@ -65,7 +66,8 @@ function readField(name: string, text: string): Masked | undefined {
     const [value, mask] = text.split("/");
     if (mask === undefined) return { value: read(value), mask: ones(width) };
     const isLength = isAddress && /^\d+$/.test(mask);
-    return { value: read(value), mask: isLength ? ones(width) ^ ones(width - Number(mask)) : read(mask) };
+    const bits = isLength ? ones(width) ^ ones(width - Number(mask)) : read(mask);
+    return { value: read(value) & bits, mask: bits };
   } catch {
     // Such as in_port=LOCAL.
     return undefined;

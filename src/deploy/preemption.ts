@@ -1,5 +1,5 @@
 // Other owners' flows in our tables that can take packets which ours were meant to.
-import { append, remember } from "../support/maps.js";
+import { append, groupBy, remember } from "../support/maps.js";
 import { counted } from "../support/wording.js";
 import { tablesLearnedBy, type SwitchPlan } from "./compare.js";
 import { foreignText, type FlowEntry } from "./entries.js";
@@ -17,8 +17,7 @@ export function preemptions({ intent, live, conflicts }: SwitchPlan): Gap[] {
   }));
   if (live.foreign.length === 0) return gaps;
 
-  const ours = new Map<number, FlowEntry[]>();
-  for (const flow of intent.flows) append(ours, flow.table, flow);
+  const ours = groupBy(intent.flows, ({ table }) => table);
   const learnedTables = tablesLearnedBy(intent.flows);
   const overwritten = new Set(conflicts.map(({ foreign }) => foreign));
   const parsed = new Map<string, Fields>();

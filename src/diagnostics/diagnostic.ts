@@ -39,6 +39,10 @@ export class Diagnostics {
     this.all.push(found);
   }
 
+  addErrorsOf({ all }: Diagnostics): void {
+    for (const found of all) if (found.severity === "error") this.add(found);
+  }
+
   /** Collects a `Refusal` like any other finding, and then gives undefined. */
   catching<T>(work: () => T): T | undefined {
     try {

@@ -39,3 +39,10 @@ export class SkippedLines {
     diagnostics.report("skipped-lines", blame ?? related.shift()?.span, message, { related, hint });
   }
 }
+
+/** For files with no line to use or to skip. `namer` is what the user named them with. */
+export function reportNoRecords(diagnostics: Diagnostics, where: string, blame?: Span, namer = "the path"): void {
+  diagnostics.report("no-records", blame, `found no record ${where}`, {
+    hint: `Check that the export worked, and that ${namer} names the right files.`,
+  });
+}

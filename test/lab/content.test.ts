@@ -82,15 +82,18 @@ test("every proxy soon gives up on a holder that is down, but waits for an origi
   ]);
 });
 
-test("a move is copied, redirected for proxies that hold the old ID, and dropped", () => {
-  const moves = ENGINES.map((home, item) => ({
-    content: "hybrid4",
-    url: urlOf("hybrid4", home),
+const movesToNextEngine = (content: string) =>
+  ENGINES.map((home, item) => ({
+    content,
+    url: urlOf(content, home),
     home,
     cache: ENGINES[(item + 1) % 3],
     item: item + 10,
     previous: { cache: home, item, method: "switch" },
   }));
+
+test("a move is copied, redirected for proxies that hold the old ID, and dropped", () => {
+  const moves = movesToNextEngine("hybrid4");
   for (const { home, url } of moves) lab.fetch(`of_${home}`, [url]);
   lab.write("policy.ofc.moves", JSON.stringify({ format: 1, moves }));
   lab.lab("reload");
@@ -108,14 +111,7 @@ test("a move is copied, redirected for proxies that hold the old ID, and dropped
 
 test("no proxy keeps a connection to the old cache: after `apply` alone, the next request goes to the new one", () => {
   const ask = (proxy: string, holder: string) => lab.fetch(`of_${proxy}`, [urlOf("per-item4", holder)])[0].caches;
-  const moves = ENGINES.map((home, item) => ({
-    content: "per-item4",
-    url: urlOf("per-item4", home),
-    home,
-    cache: ENGINES[(item + 1) % 3],
-    item: item + 10,
-    previous: { cache: home, item, method: "switch" },
-  }));
+  const moves = movesToNextEngine("per-item4");
   const bystander = (index: number) => ENGINES[(index + 2) % 3];
   // Traffic Server has a pool of connections for each thread.
   for (let round = 0; round < 3; round++) moves.forEach(({ home }, index) => ask(bystander(index), home));

@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { diskFiles } from "../../host/disk-files.js";
 import { withFormats } from "../format-option.js";
 import { reporting } from "../load.js";
 import { printJson } from "../report.js";
@@ -28,13 +29,13 @@ async function diff(oldPath: string, newPath: string, { format, flows, detailedE
       // The old version's warnings are past mending, and its errors must not hide the new one's.
       const own = new Diagnostics();
       const compilation = compilePolicy(path, files, own);
-      for (const found of own.all) if (version > 0 || found.severity === "error") diagnostics.add(found);
+      if (version === 0) diagnostics.addErrorsOf(own);
+      else for (const found of own.all) diagnostics.add(found);
       return compilation!;
     }),
   );
   const { diffPolicies } = await import("../../verify/diff/diff.js");
   const { diffMarkdown, diffText } = await import("../../verify/diff/report.js");
-  const { diskFiles } = await import("../../host/disk-files.js");
   const difference = diffPolicies(old, now, diskFiles);
   const { switches } = difference;
   if (format !== "json")

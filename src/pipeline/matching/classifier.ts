@@ -4,7 +4,7 @@
 import type { Slice } from "../../openflow/fields.js";
 import type { Cause, Flow } from "../../openflow/flow.js";
 import { countOnes, covers } from "../../support/bits.js";
-import { addTo, append, remember, unique } from "../../support/maps.js";
+import { addTo, append, groupBy, remember, unique } from "../../support/maps.js";
 import { ascending, byCodePoint } from "../../support/order.js";
 import type { Context, Step } from "../context.js";
 import { IdSpace } from "../id-space.js";
@@ -102,9 +102,7 @@ function separate(memberships: readonly Membership[]): { alone: Membership[]; ta
 /** Distinct regions of two masks give a distinct row for each pair that crosses, so pairs can be counted unbuilt. */
 function checkCrossings(distinct: readonly { region: Region; cause: Cause }[]): void {
   if ((distinct.length / 2) ** 2 <= MOST_FLOWS_ON_A_SWITCH) return;
-  const byMask = new Map<string, (typeof distinct)[number][]>();
-  for (const each of distinct) append(byMask, each.region.mask.toString(32), each);
-  const shapes = [...byMask.values()];
+  const shapes = [...groupBy(distinct, (each) => each.region.mask.toString(32)).values()];
   for (const [index, these] of shapes.entries()) {
     for (const those of shapes.slice(index + 1)) {
       const [a, b] = [these[0].region.mask, those[0].region.mask];

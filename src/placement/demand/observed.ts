@@ -1,6 +1,6 @@
 import type { Diagnostics } from "../../diagnostics/diagnostic.js";
 import type { Files } from "../../formats/files.js";
-import { SkippedLines } from "../../formats/skipped.js";
+import { reportNoRecords, SkippedLines } from "../../formats/skipped.js";
 import type { DemandSource, Policy, Switch, User } from "../../model/policy.js";
 import { addMovement } from "./movement.js";
 import { addRequests } from "./requests.js";
@@ -24,10 +24,7 @@ export function observedDemand(policy: Policy, files: Files, diagnostics: Diagno
       add(own, skipped);
       const hint = "No demand is left of it. A placement whose users have none counts every switch 1.";
       skipped.report(diagnostics, named, source.span, own.size === 0 ? hint : undefined);
-      if (own.size === 0 && skipped.total === 0)
-        diagnostics.report("no-records", source.span, `found no record in ${named}`, {
-          hint: "Check that the export worked, and that the path names the right files.",
-        });
+      if (own.size === 0 && skipped.total === 0) reportNoRecords(diagnostics, `in ${named}`, source.span);
     });
     for (const [user, amounts] of own) {
       if (!into.has(user)) into.set(user, amounts);

@@ -1,6 +1,6 @@
 // Which charts a scenario gets, as plain data.
 import type { Parameter } from "../../model/scenario.js";
-import { append, unique } from "../../support/maps.js";
+import { groupBy, unique } from "../../support/maps.js";
 import type { Measure, Summary, Views } from "../results.js";
 import { merged, thinned, type Line, type Point, type Series } from "./lines.js";
 import { formatSetting, SCHEME_NAMES, settingsOf, SHOWN, type Unit } from "./measures.js";
@@ -73,8 +73,7 @@ function measureChart(
   // One value makes no scale.
   const numeric = values.length > 1 && values.every((value) => typeof value === "number");
   const ordered = numeric ? summaries.toSorted((a, b) => Number(valueOf(a)) - Number(valueOf(b))) : summaries;
-  const byLine = new Map<string, Summary[]>();
-  for (const summary of ordered) append(byLine, JSON.stringify([summary.scheme, othersOf(summary)]), summary);
+  const byLine = groupBy(ordered, (summary) => JSON.stringify([summary.scheme, othersOf(summary)]));
   const lines = [...byLine.values()].map((own) => ({
     scheme: own[0].scheme,
     settings: othersOf(own[0]),

@@ -1,6 +1,6 @@
 // Which lines a chart shows: none that lies under another, and not more than can be told apart.
 import type { Parameter } from "../../model/scenario.js";
-import { append, unique } from "../../support/maps.js";
+import { groupBy, unique } from "../../support/maps.js";
 import type { Case } from "../results.js";
 import { formatSetting, SCHEME_NAMES, settingsOf } from "./measures.js";
 
@@ -28,9 +28,7 @@ function isOwn({ scheme }: Pick<Case, "scheme">): boolean {
 }
 
 function groups<T>(items: readonly T[], keyOf: (item: T) => string): T[][] {
-  const found = new Map<string, T[]>();
-  for (const item of items) append(found, keyOf(item), item);
-  return [...found.values()];
+  return [...groupBy(items, keyOf).values()];
 }
 
 /** Lines that coincide become one, which bears all their names. */

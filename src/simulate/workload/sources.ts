@@ -1,7 +1,7 @@
 // What a scenario's workloads are drawn from, whatever the seed.
 import { Diagnostics } from "../../diagnostics/diagnostic.js";
 import type { Files } from "../../formats/files.js";
-import { SkippedLines } from "../../formats/skipped.js";
+import { reportNoRecords, SkippedLines } from "../../formats/skipped.js";
 import type { Policy } from "../../model/policy.js";
 import type { Scenario } from "../../model/scenario.js";
 import { observedDemand } from "../../placement/demand/observed.js";
@@ -23,10 +23,8 @@ export function readSources(policy: Policy, scenario: Scenario, files: Files, di
   const foreign = scenario.traces.some((path) => !own.has(path));
   if (foreign) skipped.report(diagnostics, `the traces of "${scenario.name}"`);
   if (foreign && traces.trails.size === 0 && skipped.total === 0) {
-    const whose = scenario.users.length < policy.users.length ? " of its users" : "";
-    diagnostics.report("no-records", undefined, `found no record${whose} in the traces of "${scenario.name}"`, {
-      hint: "Check that the export worked, and that the path names the right files.",
-    });
+    const whose = scenario.users.length < policy.users.length ? "of its users " : "";
+    reportNoRecords(diagnostics, `${whose}in the traces of "${scenario.name}"`);
   }
 
   const demand: Demand = foreign ? new Map() : observedDemand(policy, files, new Diagnostics());

@@ -1,6 +1,5 @@
 import type { Diagnostics } from "../../diagnostics/diagnostic.js";
-import type { Cache, Switch } from "../../model/policy.js";
-import { append } from "../../support/maps.js";
+import { groupBy } from "../../support/maps.js";
 import type { Wiring } from "../evaluate/wiring.js";
 import { ALL } from "../sets/bdd.js";
 import type { PolicySets } from "../sets/policy-sets.js";
@@ -13,8 +12,7 @@ export function lintCaches(
   witness: Witness,
   diagnostics: Diagnostics,
 ): void {
-  const byPart = new Map<Switch, Cache[]>();
-  for (const cache of wiring.policy.caches) append(byPart, wiring.parts[cache.at.switch.index], cache);
+  const byPart = groupBy(wiring.policy.caches, (cache) => wiring.parts[cache.at.switch.index]);
   const anything = families.map((sets) => ({ sets, packets: ALL }));
   for (const [part, caches] of byPart) {
     const cutOff = wiring.policy.switches.filter((at) => !wiring.reaches(at, part));
